@@ -1,0 +1,1 @@
+"""Design a wind farm's turbine positions and yaw angles together."""

@@ -1,0 +1,128 @@
+"""A design problem, and a design that answers it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from layoutopt.farm.checks import Floats, InputError, at_most, number, numbers, store
+from layoutopt.farm.limits import MAX_COORDINATE_M, MAX_TURBINE_WINDS, MAX_TURBINES
+from layoutopt.farm.rose import WindRose
+from layoutopt.farm.site import Site
+from layoutopt.farm.turbine import Turbine
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """Positions, and yaw as `[wind][turbine]` or None for no yaw."""
+
+    x_m: Floats
+    y_m: Floats
+    yaw_deg: Floats | None = None
+
+    def __post_init__(self) -> None:
+        x = numbers("a turbine's x in m", self.x_m, -MAX_COORDINATE_M, MAX_COORDINATE_M)
+        y = numbers("a turbine's y in m", self.y_m, -MAX_COORDINATE_M, MAX_COORDINATE_M)
+        if len(x) != len(y):
+            raise InputError(f"the layout has {len(x)} x and {len(y)} y values; give both for each turbine")
+        if len(x) == 0:
+            raise InputError("the layout has no turbines; give at least one")
+        at_most("turbines", len(x), MAX_TURBINES, "split the farm")
+        store(self, x_m=x, y_m=y)
+        if self.yaw_deg is not None:
+            yaw = numbers("a yaw angle in degrees", self.yaw_deg, -89, 89, ndim=2)
+            if yaw.shape[1] != len(x):
+                raise InputError(f"the yaw table has {yaw.shape[1]} columns for {len(x)} turbines")
+            store(self, yaw_deg=yaw)
+
+    def __len__(self) -> int:
+        return len(self.x_m)
+
+    def without_yaw(self) -> "Design":
+        return Design(self.x_m, self.y_m)
+
+
+@dataclass(frozen=True)
+class WakeSettings:
+    """Names from the tables in `layoutopt.wakes`; None is the model's own choice."""
+
+    model: str = "gauss"
+    superposition: str | None = None
+    rotor: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Everything that a score or a search needs.
+
+    `type_index`, `names` and `fixed` hold one entry for each turbine of `start`, and default to the
+    first type, T1, T2, ... and False. A fixed turbine casts a wake, but neither moves, yaws nor counts.
+    """
+
+    name: str
+    turbines: tuple[Turbine, ...]
+    rose: WindRose
+    start: Design
+    site: Site | None = None
+    type_index: Any = None
+    names: tuple[str, ...] = ()
+    fixed: Any = None
+    start_given: bool = True  # False where only a count was given, and we placed the turbines
+    wake: WakeSettings = field(default_factory=WakeSettings)
+    min_spacing_diameters: float = 3.0  # of the larger rotor of a pair
+    max_yaw_deg: float = 25.0
+    max_yaw_step_deg: float | None = None  # between neighbouring directions of the yaw table
+    direction_sigma_deg: float = 0.0
+
+    def __post_init__(self) -> None:
+        count = len(self.start)
+        at_most("turbines times winds", count * len(self.rose), MAX_TURBINE_WINDS, "use fewer winds")
+        if not self.turbines:
+            raise InputError("the case has no turbine type; give one with --turbine")
+        types = np.zeros(count) if self.type_index is None else self.type_index
+        fixed = np.zeros(count) if self.fixed is None else self.fixed
+        store(
+            self,
+            turbines=tuple(self.turbines),
+            type_index=numbers("a turbine's type", types, 0, len(self.turbines) - 1).astype(np.int64),
+            names=tuple(self.names) or tuple(f"T{i + 1}" for i in range(count)),
+            fixed=numbers("a turbine's fixed flag", fixed, 0, 1).astype(bool),
+            min_spacing_diameters=number("the spacing in diameters", self.min_spacing_diameters, 0.01, 100),
+            max_yaw_deg=number("the largest yaw in degrees", self.max_yaw_deg, 0, 60),
+            direction_sigma_deg=number("the direction's sigma in degrees", self.direction_sigma_deg, 0, 30),
+        )
+        self.type_index.flags.writeable = self.fixed.flags.writeable = False
+        if self.max_yaw_step_deg is not None:
+            store(self, max_yaw_step_deg=number("the yaw step in degrees", self.max_yaw_step_deg, 0.1, 180))
+        for key in ("type_index", "names", "fixed"):
+            if len(getattr(self, key)) != count:
+                raise InputError(f"{key} has {len(getattr(self, key))} entries for {count} turbines")
+        if self.fixed.all():
+            raise InputError("every turbine is fixed, so none counts; add turbines of your own")
+        self.check_shape(self.start)
+
+    def check_shape(self, design: Design) -> None:
+        """Refuse a design that was made for another number of turbines or winds."""
+        if len(design) != self.count:
+            raise InputError(f"the design has {len(design)} turbines and the case has {self.count}")
+        if design.yaw_deg is not None and len(design.yaw_deg) != len(self.rose):
+            raise InputError(f"the yaw table has {len(design.yaw_deg)} rows for {len(self.rose)} winds")
+
+    @property
+    def count(self) -> int:
+        """All turbines, the fixed ones too."""
+        return len(self.start)
+
+    @cached_property
+    def diameter_m(self) -> Floats:
+        return np.array([turbine.diameter_m for turbine in self.turbines])[self.type_index]
+
+    @cached_property
+    def hub_height_m(self) -> Floats:
+        return np.array([turbine.hub_height_m for turbine in self.turbines])[self.type_index]
+
+    @cached_property
+    def wind_height_m(self) -> float:
+        """The height of the rose's speeds: its own, or else the mean hub height of our turbines."""
+        return self.rose.height_m or float(np.sort(self.hub_height_m[~self.fixed]).mean())

@@ -1,0 +1,55 @@
+"""The one error for bad input, notices, and the checks that every value passes."""
+
+import logging
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the cause and the remedy."""
+
+
+def notice(message: str) -> None:
+    """Tell the user of an assumption or a correction, through the `layoutopt` logger."""
+    logging.getLogger("layoutopt").warning("%s", message)
+
+
+def numbers(what: str, values: Any, low: float = -np.inf, high: float = np.inf, ndim: int = 1) -> Floats:
+    """A read-only float64 copy of `values`, all finite and within [low, high]."""
+    shape = ("a number", "a list of numbers", "a table of numbers")[ndim]
+    try:
+        array = np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{what} must be {shape}") from None
+    if array.ndim != ndim or values is None:
+        raise InputError(f"{what} must be {shape}")
+    bad = ~(np.isfinite(array) & (array >= low) & (array <= high))
+    if bad.any():
+        first = int(np.argmax(bad))
+        value = array.flat[first]
+        place = f" (entry {first + 1})" if ndim else ""
+        wanted = f"between {low:g} and {high:g}" if np.isfinite(value) else "a finite number"
+        raise InputError(f"{what}{place} is {value:g}; it must be {wanted}")
+    array.flags.writeable = False
+    return array
+
+
+def number(what: str, value: Any, low: float = -np.inf, high: float = np.inf) -> float:
+    """`value` as a finite float within [low, high]."""
+    return float(numbers(what, value, low, high, ndim=0))
+
+
+def at_most(what: str, count: int, limit: int, remedy: str) -> None:
+    """Refuse a count that is past one of the stated limits."""
+    if count > limit:
+        raise InputError(f"{count:,} {what} are more than the limit of {limit:,}; {remedy}")
+
+
+def store(frozen: object, **fields: Any) -> None:
+    """Put checked values into a frozen dataclass, from its `__post_init__`."""
+    for name, value in fields.items():
+        object.__setattr__(frozen, name, value)

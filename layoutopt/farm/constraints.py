@@ -1,0 +1,98 @@
+"""Boundary and spacing: checking a layout, and laying one out."""
+
+import numpy as np
+import shapely
+
+from layoutopt.farm.case import Case, Design
+from layoutopt.farm.checks import Floats, InputError, at_most
+from layoutopt.farm.limits import MAX_TURBINES
+from layoutopt.farm.site import Site
+
+
+def required_spacing_m(case: Case) -> Floats:
+    """`[turbine][turbine]`; 0 on the diagonal and between two fixed turbines."""
+    spacing = case.min_spacing_diameters * np.maximum.outer(case.diameter_m, case.diameter_m)
+    spacing[np.outer(case.fixed, case.fixed) | np.eye(case.count, dtype=bool)] = 0
+    return spacing
+
+
+def violations(case: Case, design: Design, tolerance_m: float = 0.0) -> list[str]:
+    """A sentence for each constraint that the design breaks, the worst of each kind first."""
+    x, y, names = design.x_m, design.y_m, case.names
+    distance, spacing = np.hypot(x[:, None] - x, y[:, None] - y), required_spacing_m(case)
+    pairs = np.argwhere(np.triu(distance < spacing - tolerance_m))
+    found = [
+        f"{names[i]} and {names[j]} stand on the same spot"
+        if distance[i, j] < 1e-3
+        else f"{names[i]} and {names[j]} are {distance[i, j]:.1f} m apart, under {spacing[i, j]:g} m"
+        for i, j in pairs[np.argsort(distance[tuple(pairs.T)], kind="stable")[:MAX_TURBINES]]
+    ]
+    if case.site is not None:
+        outside = case.site.distance_outside_m(x, y) * ~case.fixed
+        worst = [i for i in np.argsort(-outside, kind="stable") if outside[i] > tolerance_m]
+        found += [f"{names[i]} is {outside[i]:.3g} m outside the site" for i in worst]
+    if design.yaw_deg is not None and (yaw := np.abs(design.yaw_deg).max()) > case.max_yaw_deg:
+        found.append(f"the yaw reaches {yaw:g}°, past the limit of {case.max_yaw_deg:g}°")
+    return found
+
+
+def place(site: Site, count: int, spacing_m: float, avoid_m: Floats | None = None) -> tuple[Floats, Floats]:
+    """`count` positions spread over the site, `spacing_m` from each other and from the `avoid_m` points.
+
+    Where no packing that we try holds that many, the error says how many do fit.
+    """
+    at_most("turbines", count, MAX_TURBINES, "split the farm")
+    avoid = np.empty((0, 2)) if avoid_m is None else np.reshape(avoid_m, (-1, 2))
+    ground = site.allowed.buffer(-1e-6, join_style="mitre")  # so that rounding cannot put a point outside
+    shapely.prepare(ground)
+    tightest = spacing_m * (1 + 1e-9)
+    pitch = max(tightest, 1.5 * float(np.sqrt(ground.area / count)) + ground.length / count / 2)
+    while pitch > tightest:
+        points = _pack(ground, pitch, tightest, avoid, 0.0, rim=False)
+        if len(points) >= count:
+            return _thin(points, count)
+        pitch *= 0.95
+    most = 0
+    for rim in (True, False):
+        for angle in np.radians(np.arange(0, 60, 5)):
+            points = _pack(ground, tightest, tightest, avoid, angle, rim)
+            if len(points) >= count:
+                return _thin(points, count)
+            most = max(most, len(points))
+    raise InputError(
+        f"{count} turbines do not fit on this site {spacing_m:g} m apart: about {most} do. "
+        "Lower --count or --min-spacing, or enlarge the site"
+    )
+
+
+def _pack(
+    ground: shapely.Geometry, pitch: float, spacing: float, avoid: Floats, angle: float, rim: bool
+) -> Floats:
+    """A triangular lattice on each parcel, after a ring of points along its edges if `rim`."""
+    candidates = [np.empty((0, 2))]
+    turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+    for parcel in shapely.get_parts(ground):
+        if parcel.is_empty:
+            continue
+        corners = shapely.get_coordinates(parcel)
+        low, high = (corners @ turn.T).min(axis=0), (corners @ turn.T).max(axis=0)
+        rise = pitch * np.sqrt(0.75)
+        shape = np.minimum((high - low) // [pitch, rise] + 1, 1500).astype(int)
+        column, row = np.indices(shape).reshape(2, -1)
+        lattice = (low + 1e-7 + np.column_stack([(column + row % 2 / 2) * pitch, row * rise])) @ turn
+        lattice = lattice[shapely.intersects_xy(ground, *lattice.T)]
+        edge = shapely.get_coordinates(parcel.segmentize(pitch / 16))
+        candidates += [edge, lattice] if rim else [lattice, corners[:1]]
+    points = np.concatenate(candidates)
+    for point in avoid:
+        points = points[np.hypot(*(points - point).T) >= spacing]
+    kept: list[Floats] = []
+    while len(points) and len(kept) < 2 * MAX_TURBINES:
+        kept.append(points[0])
+        points = points[np.hypot(*(points - points[0]).T) >= spacing * (1 - 1e-10)]
+    return np.reshape(kept, (-1, 2))
+
+
+def _thin(points: Floats, count: int) -> tuple[Floats, Floats]:
+    x, y = points[np.linspace(0, len(points) - 1, count).round().astype(int)].T
+    return x, y

@@ -1,0 +1,65 @@
+"""What scoring and searching give back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from layoutopt.farm.case import Case, Design
+from layoutopt.farm.checks import Floats
+from layoutopt.farm.rose import HOURS_PER_YEAR
+
+GWH_PER_KW_YEAR = HOURS_PER_YEAR / 1e6
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """Each turbine's state in each wind, as `[wind][turbine]`. Fixed turbines have power but no energy."""
+
+    case: Case
+    power_kw: Floats
+    speed_ms: Floats  # the rotor's mean inflow
+
+    @property
+    def energy_gwh(self) -> Floats:
+        """`[wind][turbine]`, a year."""
+        return self.power_kw * np.outer(self.case.rose.probability * GWH_PER_KW_YEAR, ~self.case.fixed)
+
+    @property
+    def turbine_aep_gwh(self) -> Floats:
+        return (self.case.rose.probability @ self.power_kw) * GWH_PER_KW_YEAR * ~self.case.fixed
+
+    @property
+    def aep_gwh(self) -> float:
+        return float(self.turbine_aep_gwh.sum())
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One stage of a search. `aep_gwh` is the float64 score of the best design at its end."""
+
+    name: str
+    aep_gwh: float
+    evaluations: int
+    seconds: float
+    history: tuple[tuple[int, float], ...] = ()  # (evaluations in this stage, the search's own estimate)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A design with its figures. `case.start` is where the search began."""
+
+    command: str
+    seed: int
+    case: Case
+    design: Design
+    aep_gwh: float
+    turbine_aep_gwh: Floats
+    aep_greedy_gwh: float
+    aep_no_wake_gwh: float
+    aep_fine_greedy_gwh: float
+    start_aep_gwh: float  # with the start's yaw, if it has any
+    start_aep_fine_greedy_gwh: float
+    stages: tuple[Stage, ...] = ()
+    method: str | None = None
+    run_aep_gwh: tuple[float, ...] = ()  # of each independent run; the design is the best one's
+    interrupted: bool = False
