@@ -1,0 +1,112 @@
+"""Where results go, and how each file gets there whole."""
+
+import csv
+import io
+import itertools
+import os
+import re
+import tempfile
+import uuid
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from layoutopt.farm import InputError
+
+RESULT_FILE = "result.json"
+_OUTPUTS = Path("outputs")
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
+
+
+def safe_name(name: str) -> str:
+    """A name from a user's file as one harmless part of a path, on any system."""
+    safe = re.sub(r"[^\w.]+|\.\.+", "-", name).strip("-.")
+    safe = safe.encode()[:100].decode(errors="ignore").rstrip("-.") or "result"
+    return f"_{safe}" if _WINDOWS_DEVICE.match(safe) else safe
+
+
+def prepare_folder(out: Path | None, default_name: str, force: bool) -> Path:
+    """The folder for a run's results, checked now but only made by the first file written into it.
+
+    The default, under `outputs/`, gets a number where it holds a result; an explicit one is refused.
+    """
+    folder = _OUTPUTS / safe_name(default_name) if out is None else Path(out).expanduser()
+    try:
+        if out is None and not force:
+            numbered = (folder.with_name(f"{folder.name}-{n}") for n in itertools.count(2))
+            names = itertools.chain([folder], numbered)
+            folder = next(name for name in names if not (name.is_file() or _holds_result(name)))
+        elif not force and _holds_result(folder):
+            raise InputError(f"{folder} already holds a result; choose another --out, or add --force")
+        _try_writing(folder)
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise _unwritable(folder, error) from None
+    return folder
+
+
+def _holds_result(folder: Path) -> bool:
+    # A comparison keeps its results one level down.
+    nested = (folder / name / RESULT_FILE for name in ("sequential", "joint"))
+    return (folder / RESULT_FILE).exists() or any(path.exists() for path in nested)
+
+
+def _try_writing(folder: Path) -> None:
+    missing = [path for path in (folder, *folder.parents) if not path.exists()]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    finally:
+        for path in missing:
+            with suppress(OSError):
+                path.rmdir()
+
+
+def _unwritable(path: Path, error: Exception) -> InputError:
+    cause = (
+        "a file is in the way" if isinstance(error, FileExistsError) else getattr(error, "strerror", error)
+    )
+    return InputError(f"{path} cannot be written ({cause}); choose another place with --out")
+
+
+def write_atomic(path: str | Path, data: str | bytes) -> None:
+    """Write a file, and any missing folder, so that a reader or a crash never meets half of it."""
+    path = Path(path)
+    partial = path.parent / f".{uuid.uuid4().hex}.partial"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("xb") as file:
+            file.write(data.encode(errors="replace") if isinstance(data, str) else data)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """A table with numbers at full precision, whose text a spreadsheet does not run as formulas."""
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows([_cell(value) for value in row] for row in itertools.chain([header], rows))
+    text = buffer.getvalue()
+    # Excel needs the byte-order mark to read UTF-8; plain ASCII goes without, for the sake of scripts.
+    write_atomic(path, text if text.isascii() else "\ufeff" + text)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return f"'{value}" if _FORMULA.match(value) else value
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def unguarded(cell: str) -> str:
+    """Text as it was before `write_csv` guarded it."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell

@@ -1,0 +1,127 @@
+"""Loading windIO files, with their `!include`s, within our limits."""
+
+import io
+import os
+import re
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from layoutopt.farm import InputError
+from layoutopt.farm.checks import at_most
+from layoutopt.farm.limits import MAX_FILE_BYTES, MAX_INCLUDE_DEPTH, MAX_YAML_DEPTH, MAX_YAML_NODES
+from layoutopt.formats.builtin import user_path
+from layoutopt.formats.text import in_file, read_text
+from layoutopt.formats.yaml_file import Loader, parse_yaml
+
+_MARKS = re.compile(
+    r"""^[ \t]*["']?(wind_farm|energy_resource|wind_resource|boundaries|layouts|performance)["']?[ \t]*:"""
+    r"|^[^#\n]*[:-][ \t]+!include\s",
+    re.MULTILINE,
+)
+# What we never read is not opened: bathymetry is large, and often left out when a system is shared.
+_UNUSED = {"attributes", "bathymetry", "elevation", "roads", "scada_data", "simulation_output"}
+
+
+class _Include(NamedTuple):
+    name: str
+
+
+class _Gate(Loader):
+    """Accepts `!include` without following it."""
+
+
+_Gate.add_constructor("!include", Loader.construct_scalar)
+
+
+def is_windio(path: str | Path) -> bool:
+    """Whether this is a windIO system, site, farm, resource or turbine."""
+    path = Path(path)
+    return path.suffix.lower() in (".yaml", ".yml") and _MARKS.search(read_text(path)) is not None
+
+
+def load_windio(path: str | Path) -> dict[Any, Any]:
+    """The file as nested dictionaries, with the YAML and NetCDF files that it includes put in place."""
+    path = Path(path)
+    data = _Expansion().file(path, (), 0)
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: a windIO file must hold keys and values, such as 'name: ...'")
+    return data
+
+
+class _Expansion:
+    """Includes and aliases written out, under one budget for all the files."""
+
+    def __init__(self) -> None:
+        self.nodes = 0
+        self.parsed: dict[Path, Any] = {}
+
+    def file(self, path: Path, parents: tuple[Path, ...], depth: int) -> Any:
+        real = path.resolve()
+        if real in parents:
+            raise InputError(f"{path.name} includes itself, directly or through other files; break the loop")
+        at_most("levels of !include", len(parents), MAX_INCLUDE_DEPTH, "merge some of the files")
+        with in_file(path):
+            if real not in self.parsed:
+                self.parsed[real] = _read_netcdf(path) if path.suffix.lower() == ".nc" else _parse(path)
+            return self.value(self.parsed[real], path.parent, (*parents, real), depth)
+
+    def value(self, data: Any, folder: Path, parents: tuple[Path, ...], depth: int) -> Any:
+        if isinstance(data, _Include):
+            path = user_path(data.name, folder)
+            if not os.path.isfile(path):
+                raise InputError(f"the included file '{data.name}' is missing; put it beside this file")
+            return self.file(path, parents, depth)
+        if not isinstance(data, dict | list):
+            return data
+        self.nodes += len(data) + 1
+        at_most("values, with includes written out,", self.nodes, MAX_YAML_NODES, "use a smaller file")
+        at_most("levels of nesting", depth, "flatten the file")
+        if isinstance(data, list):
+            return [self.value(item, folder, parents, depth + 1) for item in data]
+        return {
+            key: self.value(item, folder, parents, depth + 1)
+            for key, item in data.items()
+            if str(key).lower() not in _UNUSED
+        }
+
+
+def _parse(path: Path) -> Any:
+    text = read_text(path).replace("\u00a0", " ")
+    parse_yaml(text, _Gate)  # windIO's parser has no limits, so ours looks first
+
+    import windIO
+    from ruamel.yaml import YAML, YAMLError
+    from ruamel.yaml.constructor import SafeConstructor
+
+    class Constructor(SafeConstructor):
+        """Leaves each include to be opened later, when we know that it is needed."""
+
+    Constructor.add_constructor("!include", lambda loader, node: _Include(str(loader.construct_scalar(node))))
+    loader = YAML(typ="safe", pure=True)
+    loader.Constructor = Constructor
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return windIO.load_yaml(io.StringIO(text), loader)
+    except (YAMLError, ValueError, TypeError, KeyError, AssertionError, RecursionError) as error:
+        cause = " ".join(str(error).split())[:200]
+        raise InputError(f"windIO cannot read it ({cause}); correct the file") from None
+
+
+def _read_netcdf(path: Path) -> Any:
+    at_most("bytes", path.stat().st_size, MAX_FILE_BYTES, "use a smaller file")
+    import windIO
+    import xarray
+
+    stream = io.StringIO("!include " + repr(path.name))
+    stream.name = str(path.resolve())  # windIO finds an include from the name of the stream
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            with xarray.open_dataset(path.resolve()) as dataset:
+                size = sum(variable.size for variable in dataset.variables.values())
+            at_most("values", size, MAX_YAML_NODES, "keep only the wind at the site")
+            return windIO.load_yaml(stream)
+    except InputError:
+        raise
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"not a readable NetCDF file ({error}); export it again") from None
