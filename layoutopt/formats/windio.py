@@ -76,7 +76,7 @@ class _Expansion:
             return data
         self.nodes += len(data) + 1
         at_most("values, with includes written out,", self.nodes, MAX_YAML_NODES, "use a smaller file")
-        at_most("levels of nesting", depth, "flatten the file")
+        at_most("levels of nesting", depth, MAX_YAML_DEPTH, "flatten the files")
         if isinstance(data, list):
             return [self.value(item, folder, parents, depth + 1) for item in data]
         return {
