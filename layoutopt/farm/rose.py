@@ -83,10 +83,13 @@ class WindRose:
         names += [] if self.bin_width_ms is None else ["bin_width_ms"]
         return replace(self, **({name: getattr(self, name)[index] for name in names} | changes))
 
-    def spread(self, step_deg: float) -> "WindRose":
-        """Each sector's probability shared evenly among directions `step_deg` apart."""
+    def spread(self, step_deg: float, width_deg: float | None = None) -> "WindRose":
+        """Each sector's probability shared evenly among directions `step_deg` apart.
+
+        `width_deg` gives the sectors' width where this is only part of a rose.
+        """
         cells = round(360 / number("the direction step in degrees", step_deg, 0.05, 90))
-        step, width = 360 / cells, self.sector_width_deg
+        step, width = 360 / cells, width_deg or self.sector_width_deg
         if width is None or abs(step - width) < 1e-9:
             return self
         reach = int(np.ceil(width / step / 2)) + 1

@@ -1,0 +1,136 @@
+"""A case made ready for the kernels."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from layoutopt.farm import Case, Floats
+from layoutopt.farm.result import GWH_PER_KW_YEAR
+from layoutopt.wakes import kernels
+from layoutopt.wakes.block import Block, new_block
+from layoutopt.wakes.curves import tables
+from layoutopt.wakes.jit import aligned
+from layoutopt.wakes.model import GREEDY_INDUCTION
+from layoutopt.wakes.registry import MODELS, check_settings
+from layoutopt.wakes.rotor import ROTORS
+from layoutopt.wakes.steps import Physics
+from layoutopt.wakes.sweep import compiled
+
+
+class States(NamedTuple):
+    """Each as `[wind][turbine]`."""
+
+    speed_ms: Floats
+    power_kw: Floats
+    ct: Floats
+    turbulence: Floats
+
+
+class Gradient(NamedTuple):
+    """The AEP, and its slopes in GWh per metre, per degree and per unit of induction."""
+
+    aep_gwh: float
+    x: Floats
+    y: Floats
+    yaw: Floats  # [wind][turbine]; empty unless asked for
+    induction: Floats
+
+
+def direction_samples(sigma_deg: float) -> tuple[Floats, Floats]:
+    """Offsets and weights for an uncertain direction: five points over ±2σ, as FLORIS takes them."""
+    steps = np.array([0.0, -1, 1, -2, 2] if sigma_deg else [0.0])
+    weights = np.exp(-(steps**2) / 2)
+    return steps * sigma_deg, weights / weights.sum()
+
+
+class Engine:
+    """Scores layouts of one case, in float64, or with `fast` in float32 on the model's search rule.
+
+    Threads may share an engine. Yaw and induction are `[wind][turbine]`, or one row for all winds.
+    """
+
+    def __init__(self, case: Case, fast: bool = False) -> None:
+        settings = check_settings(case.wake)
+        self.case, self.model = case, MODELS[settings.model]
+        self.dtype = np.float32 if fast else np.float64
+        rotor = str(settings.rotor)
+        if fast and rotor == self.model.rotor:
+            rotor = self.model.search_rotor or rotor
+        used, kind = np.unique(case.type_index, return_inverse=True)
+        rose = case.rose
+        veer = math.radians(rose.veer_deg) if self.model.feels_veer else 0.0
+        self.physics = Physics(
+            settings.model, str(settings.superposition), rotor, not fast, len(used) > 1, veer
+        )
+        offsets, shares = direction_samples(case.direction_sigma_deg)
+        angle = np.radians(rose.direction_deg + offsets[:, None])
+        self.farm = kernels.Farm(
+            compiled(self.physics).address,
+            *tables(case, [case.turbines[k] for k in used], ROTORS[rotor], self.dtype),
+            self.physics.mixed,
+            kind.astype(self.dtype),
+            (~case.fixed).astype(self.dtype),
+            np.sin(angle).astype(self.dtype),
+            np.cos(angle).astype(self.dtype),
+            shares,
+            rose.speed_ms.astype(self.dtype),
+            rose.turbulence.astype(self.dtype),
+            rose.probability * GWH_PER_KW_YEAR,
+        )
+        # Neighbouring lanes then share their geometry, so they can skip the same far pairs.
+        self.winds = np.lexsort((rose.speed_ms, rose.direction_deg))
+        # UTM northings have steps of half a metre in float32.
+        self.centre_m = float(case.start.x_m.mean().round()), float(case.start.y_m.mean().round())
+        self._no_yaw = np.zeros((1, case.count), self.dtype)
+        self._greedy = np.full((1, case.count), GREEDY_INDUCTION, self.dtype)
+        self._idle: list[tuple[Block, Any]] = []
+
+    def new_block(self) -> Block:
+        return new_block(self.case.count, self.dtype)
+
+    def _borrow(self) -> tuple[Block, Any]:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            block = self.new_block()
+            return block, aligned(block.work.shape, self.dtype)
+
+    def inputs(self, x_m: Any, y_m: Any, yaw_deg: Any = None, induction: Any = None) -> tuple[Any, ...]:
+        """A design as the kernels take it."""
+        return (
+            (x_m - self.centre_m[0]).astype(self.dtype, copy=False),
+            (y_m - self.centre_m[1]).astype(self.dtype, copy=False),
+            self._no_yaw
+            if yaw_deg is None
+            else np.array(np.radians(yaw_deg), self.dtype, order="C", ndmin=2),
+            self._greedy if induction is None else np.array(induction, self.dtype, order="C", ndmin=2),
+        )
+
+    def fields(self, count: int, x_m: Any, y_m: Any, yaw_deg: Any = None, induction: Any = None) -> Floats:
+        """The first `count` of the `States`."""
+        out, memory = np.zeros((count, len(self.winds), len(x_m))), self._borrow()
+        kernels.states(self.farm, memory[0], self.winds, *self.inputs(x_m, y_m, yaw_deg, induction), out)
+        self._idle.append(memory)
+        return out
+
+    def states(self, x_m: Floats, y_m: Floats, yaw_deg: Any = None, induction: Any = None) -> States:
+        return States(*self.fields(4, x_m, y_m, yaw_deg, induction))
+
+    def aep_gwh(self, x_m: Floats, y_m: Floats, yaw_deg: Any = None, induction: Any = None) -> float:
+        power_kw = self.fields(2, x_m, y_m, yaw_deg, induction)[1]
+        return float(((power_kw * self.farm.counts).sum(axis=1) * self.farm.weight).sum())
+
+    def gradient(
+        self, x_m: Floats, y_m: Floats, yaw_deg: Any = None, induction: Any = None, controls: bool = True
+    ) -> Gradient:
+        """Exact slopes, by one reverse sweep. `controls` asks for those by yaw and induction too."""
+        by_position = np.zeros((2, len(x_m)))
+        by_control = np.zeros((2 * controls, len(self.winds), len(x_m)))
+        backward = compiled(self.physics, reverse=True).address
+        block, back = memory = self._borrow()
+        design = self.inputs(x_m, y_m, yaw_deg, induction)
+        aep = kernels.slopes(self.farm, block, backward, back, self.winds, *design, by_position, by_control)
+        self._idle.append(memory)
+        by_yaw, by_induction = by_control if controls else np.zeros((2, 0, len(x_m)))
+        return Gradient(aep, by_position[0], by_position[1], np.radians(by_yaw), by_induction)

@@ -1,0 +1,120 @@
+"""The figures that we report, all from the float64 path."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from layoutopt.farm import Case, Design, Floats, Result, Score
+from layoutopt.farm.limits import MAX_TURBINE_WINDS, MAX_WINDS
+from layoutopt.wakes.engine import Engine
+
+
+@lru_cache(maxsize=4)
+def engine_for(case: Case, fast: bool = False) -> Engine:
+    """The case's engine, kept for the next call."""
+    return Engine(case, fast)
+
+
+def score(case: Case, design: Design | None = None) -> Score:
+    """Each turbine's power in each wind, for `design` or else the case's own."""
+    design = case.start if design is None else design
+    case.check_shape(design)
+    speed_ms, power_kw = engine_for(case).fields(2, design.x_m, design.y_m, design.yaw_deg)
+    return Score(case, power_kw, speed_ms)
+
+
+def score_without_wakes(case: Case) -> Score:
+    """Each turbine as if it stood alone."""
+    speed_ms, power_kw = fields = np.empty((2, len(case.rose), case.count))
+    for kind in np.unique(case.type_index):
+        alone = Case(
+            case.name,
+            (case.turbines[kind],),
+            replace(case.rose, height_m=case.wind_height_m),
+            Design(np.zeros(1), np.zeros(1)),
+            wake=case.wake,
+        )
+        fields[:, :, case.type_index == kind] = Engine(alone).fields(2, np.zeros(1), np.zeros(1))
+    return Score(case, power_kw, speed_ms)
+
+
+def fine_greedy_gwh(case: Case, design: Design) -> float:
+    """The layout's AEP with no yaw, each sector's probability spread evenly over 1° steps."""
+    rose, width = case.rose, case.rose.sector_width_deg
+    if width is None or width <= 1:
+        return score(case, design.without_yaw()).aep_gwh
+    # A few speeds at a time, so that a large rose stays within the limits when it is spread.
+    parts = int(2 * len(rose) * width // min(MAX_WINDS, MAX_TURBINE_WINDS / 4 / case.count)) + 1
+    total = 0.0
+    for part in np.array_split(np.argsort(rose.speed_ms, kind="stable"), parts):
+        if rose.probability[part].any():
+            fine = replace(case, rose=rose.take(part).spread(1.0, width), start=design.without_yaw())
+            total += Engine(fine).aep_gwh(design.x_m, design.y_m)
+    return total
+
+
+def assess(
+    case: Case, design: Design | None = None, command: str = "aep", seed: int = 0, **more: Any
+) -> Result:
+    """A design with all its figures; `more` gives the fields of `Result` that a search knows."""
+    design = case.start if design is None else design
+    scored, fine = score(case, design), fine_greedy_gwh(case, design)
+    moved = not (np.array_equal(design.x_m, case.start.x_m) and np.array_equal(design.y_m, case.start.y_m))
+    return Result(
+        command=command,
+        seed=seed,
+        case=case,
+        design=design,
+        aep_gwh=scored.aep_gwh,
+        turbine_aep_gwh=scored.turbine_aep_gwh,
+        aep_greedy_gwh=(scored if design.yaw_deg is None else score(case, design.without_yaw())).aep_gwh,
+        aep_no_wake_gwh=score_without_wakes(case).aep_gwh,
+        aep_fine_greedy_gwh=fine,
+        start_aep_gwh=(scored if design is case.start else score(case)).aep_gwh,
+        start_aep_fine_greedy_gwh=fine_greedy_gwh(case, case.start) if moved else fine,
+        **more,
+    )
+
+
+class Shares(NamedTuple):
+    """A year's energy split by turbine or by sector, in GWh."""
+
+    aep_gwh: Floats
+    greedy_gwh: Floats
+    no_wake_gwh: Floats
+
+    @property
+    def wake_loss_percent(self) -> Floats:
+        some = self.no_wake_gwh > 0
+        return 100 - 100 * np.divide(self.aep_gwh, self.no_wake_gwh, out=np.ones(len(some)), where=some)
+
+
+class Breakdown(NamedTuple):
+    turbines: Shares
+    sectors: Shares
+    sector_direction_deg: Floats
+    sector_probability: Floats
+
+
+def breakdown(case: Case, design: Design | None = None) -> Breakdown:
+    """Energy and wake loss per turbine and per sector. Over 24 directions are gathered into 12 sectors."""
+    design = case.start if design is None else design
+    scores = (score(case, design), score(case, design.without_yaw()), score_without_wakes(case))
+    directions, index = np.unique(case.rose.direction_deg, return_inverse=True)
+    centres, member = directions, np.eye(min(len(directions), 24))
+    if len(directions) > 24:
+        centres = np.arange(0.0, 360, 30)
+        away = np.abs((directions - centres[:, None] + 180) % 360 - 180)
+        member = (1 + np.sign((15 - away).round(9))) / 2  # a direction on an edge goes half to each side
+
+    def by_sector(per_wind: Floats) -> Floats:
+        return member @ np.bincount(index, per_wind)
+
+    return Breakdown(
+        Shares(*(scored.turbine_aep_gwh for scored in scores)),
+        Shares(*(by_sector(scored.energy_gwh.sum(axis=1)) for scored in scores)),
+        centres,
+        by_sector(case.rose.probability),
+    )
