@@ -19,6 +19,8 @@ MAX_CELLS = 30_000_000
 SPACES = " "
 MISSING = {"", "-", "--", "?", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "missing"}
 
+TOTALS = {"total", "totals", "sum", "all"}
+
 _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
 _BY_MARK = {
     mark: re.compile(

@@ -23,7 +23,7 @@ import numpy as np
 
 from layoutopt.farm import Floats, InputError, notice
 from layoutopt.formats import units
-from layoutopt.formats.cells import MISSING, SPACES, Exact, Numeral, Row, numeral, read_rows
+from layoutopt.formats.cells import MISSING, SPACES, TOTALS, Exact, Numeral, Row, numeral, read_rows
 from layoutopt.formats.text import in_file
 from layoutopt.formats.units import squash
 
@@ -248,7 +248,7 @@ def _without_notes(body: list[Row], heading: list[Row]) -> list[Row]:
     body = [row for row in body if row.cells not in repeats and not re.match(r"[-=]{3,}$", row.cells[0])]
     while len(body) > 1:
         first, *others = body[-1].cells
-        total = squash(first) in ("total", "totals", "sum", "all")
+        total = squash(first) in TOTALS
         prose = len(first) > 2 and first.casefold() not in MISSING and not re.match(r"[-+.]?\d", first)
         worded = (" " in first or ":" in first or len(others) > 2) and prose
         if not (total or (worded and not any(map(numeral, others)))):

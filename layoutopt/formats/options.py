@@ -1,0 +1,46 @@
+"""What a user may say about a turbine or wind file where the file itself is silent or ambiguous."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from layoutopt.farm import InputError
+from layoutopt.formats.table import Column, Table
+from layoutopt.formats.units import squash
+
+
+@dataclass(frozen=True)
+class TurbineOptions:
+    diameter_m: float | None = None
+    hub_height_m: float | None = None
+    air_density_kg_m3: float | None = None  # at the site
+    power_unit: str | None = None
+
+
+@dataclass(frozen=True)
+class WindOptions:
+    height_m: float | None = None
+    roughness_m: float | None = None
+    speed_column: str | None = None
+    direction_column: str | None = None
+    speed_unit: str | None = None
+    normalize: bool = False
+
+
+def unit_factor(table: Table, index: int, column: Column, chosen: str | None, flag: str) -> float | None:
+    """The factor of the unit that the table states or `flag` chose; None if neither does."""
+    stated = table.unit(index, column)
+    if chosen is None:
+        return None if stated is None else column.units[stated]
+    factor = column.units.get(squash(str(chosen)))
+    if factor is None:
+        raise InputError(f"{flag} '{chosen}' is not a unit of {column.what}; use {_examples(column.units)}")
+    if stated is not None and column.units[stated] != factor:
+        raise InputError(
+            f"{table.label(index)} is in {stated}, but {flag} says {chosen}; correct one of them"
+        )
+    return factor
+
+
+def _examples(units: Mapping[str, float]) -> str:
+    first_spellings = {factor: name for name, factor in reversed(list(units.items()))}
+    return ", ".join(reversed(first_spellings.values()))

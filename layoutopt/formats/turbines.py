@@ -1,0 +1,66 @@
+"""A turbine from a built-in name or a file in any format."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from layoutopt.farm import Turbine
+from layoutopt.farm.checks import number
+from layoutopt.formats.builtin import resolve
+from layoutopt.formats.curves import checked
+from layoutopt.formats.floris_turbine import turbine_from_floris
+from layoutopt.formats.options import TurbineOptions
+from layoutopt.formats.text import in_file
+from layoutopt.formats.turbine_table import read_turbine_table
+from layoutopt.formats.turbine_yaml import turbine_from_dict, turbine_to_dict
+from layoutopt.formats.wasp_wtg import read_wtg
+from layoutopt.formats.windio import is_windio, load_windio
+from layoutopt.formats.windio_turbine import turbine_from_windio, turbine_in
+from layoutopt.formats.yaml_file import read_yaml
+
+__all__ = ["read_turbine", "turbine_from_dict", "turbine_to_dict"]
+
+
+def _read_yaml(path: Path, options: TurbineOptions) -> Turbine:
+    if is_windio(path):
+        return turbine_from_windio(turbine_in(load_windio(path)))
+    data = read_yaml(path)
+    if isinstance(data, dict) and "power_thrust_table" in data:
+        return turbine_from_floris(data, path.stem)
+    return turbine_from_dict(data, path.stem)
+
+
+# Any other file is a table.
+_READERS: dict[str, Callable[[Path, TurbineOptions], Turbine]] = {
+    ".yaml": _read_yaml,
+    ".yml": _read_yaml,
+    ".json": _read_yaml,
+    ".wtg": read_wtg,
+    ".xml": read_wtg,
+}
+
+
+def read_turbine(
+    name_or_path: str | Path,
+    *,
+    diameter_m: float | None = None,
+    hub_height_m: float | None = None,
+    air_density_kg_m3: float | None = None,
+    power_unit: str | None = None,
+    base_dir: str | Path | None = None,
+) -> Turbine:
+    """The turbine of a built-in name, or of a file relative to `base_dir`.
+
+    A table needs `diameter_m` and `hub_height_m`; for other formats they replace the file's.
+    `air_density_kg_m3` is the site's, and chooses among the tables of a file that has several.
+    `power_unit` is for a table that states none.
+    """
+    sizes = {"diameter_m": diameter_m, "hub_height_m": hub_height_m}
+    size = {key: number(key, value, 0.1, 1000) for key, value in sizes.items() if value is not None}
+    if air_density_kg_m3 is not None:
+        air_density_kg_m3 = number("the air density in kg/m3", air_density_kg_m3, 0.3, 2)
+    options = TurbineOptions(size.get("diameter_m"), size.get("hub_height_m"), air_density_kg_m3, power_unit)
+    path = resolve("turbines", name_or_path, base_dir)
+    with in_file(path):
+        turbine = _READERS.get(path.suffix.lower(), read_turbine_table)(path, options)
+        return checked(replace(turbine, **size), warn=True)  # type: ignore[arg-type]

@@ -1,0 +1,74 @@
+"""A wind rose from a built-in name or a file in any format."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from layoutopt.farm import WindRose, notice
+from layoutopt.farm.checks import number
+from layoutopt.formats.builtin import resolve
+from layoutopt.formats.options import WindOptions
+from layoutopt.formats.text import in_file
+from layoutopt.formats.wasp_climate import read_lib, read_tab
+from layoutopt.formats.wind_table import read_wind_table
+from layoutopt.formats.wind_yaml import rose_from_dict, rose_to_dict
+from layoutopt.formats.windio import is_windio, load_windio
+from layoutopt.formats.windio_resource import resource_in, rose_from_windio
+from layoutopt.formats.yaml_file import read_yaml
+
+__all__ = ["read_wind", "rose_from_dict", "rose_to_dict"]
+
+
+def _read_yaml(path: Path, options: WindOptions) -> WindRose:
+    if is_windio(path):
+        resource = resource_in(load_windio(path))
+        return rose_from_windio(resource, normalize=options.normalize, height_m=options.height_m)
+    return rose_from_dict(read_yaml(path), normalize=options.normalize)
+
+
+# Any other file is a table.
+_READERS: dict[str, Callable[[Path, WindOptions], WindRose]] = {
+    ".yaml": _read_yaml,
+    ".yml": _read_yaml,
+    ".json": _read_yaml,
+    ".tab": read_tab,
+    ".lib": read_lib,
+}
+
+
+def read_wind(
+    name_or_path: str | Path,
+    *,
+    height_m: float | None = None,
+    roughness_m: float | None = None,
+    speed_column: str | None = None,
+    direction_column: str | None = None,
+    speed_unit: str | None = None,
+    normalize: bool = False,
+    base_dir: str | Path | None = None,
+) -> WindRose:
+    """The rose of a built-in name, or of a file relative to `base_dir`.
+
+    `height_m` is the height of the speeds; it also chooses among the heights of a file that has several.
+    `roughness_m` is for `.lib` files. The columns, by header or number from 1, and `speed_unit` are for
+    tables. `normalize` scales frequencies whatever their sum.
+    """
+    options = WindOptions(
+        None if height_m is None else number("the wind's height in m", height_m, 0.1, 2000),
+        None if roughness_m is None else number("the roughness length in m", roughness_m, 0, 10),
+        speed_column,
+        direction_column,
+        speed_unit,
+        normalize,
+    )
+    path = resolve("windroses", name_or_path, base_dir)
+    reader = _READERS.get(path.suffix.lower(), read_wind_table)
+    with in_file(path):
+        rose = reader(path, options)
+    if speed_unit is not None and reader is not read_wind_table:
+        notice(f"{path.name}: --speed-unit applies only to plain tables")
+    if options.height_m is not None and rose.height_m not in (None, options.height_m):
+        notice(
+            f"{path.name} gives the wind at {rose.height_m:g} m; it is taken to blow at {height_m:g} m instead"
+        )
+    return replace(rose, name=rose.name or path.stem, height_m=options.height_m or rose.height_m)

@@ -1,0 +1,1 @@
+"""Built-in turbines, installed as `layoutopt.turbines`."""

@@ -1,0 +1,1 @@
+"""Built-in wind roses, installed as `layoutopt.windroses`."""
