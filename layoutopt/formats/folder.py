@@ -17,6 +17,7 @@ import numpy as np
 from layoutopt.farm import InputError
 
 RESULT_FILE = "result.json"
+YAW_FILE = "yaw.csv"
 _OUTPUTS = Path("outputs")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")

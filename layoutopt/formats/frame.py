@@ -1,0 +1,91 @@
+"""One frame of true metres for a case's boundary, exclusions and layout."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from layoutopt.farm import Floats, InputError, Projection, Site, notice
+from layoutopt.formats.located import DEGREES, Located
+from layoutopt.formats.outlines import enclosed, excluded, merge, parts
+from layoutopt.formats.projection import WGS84, convert, is_geographic, is_metric, local_projection
+from layoutopt.formats.text import in_file
+
+_REACH_M = 300_000  # from the projection's centre, where lengths are 0.1% out
+
+
+@dataclass(frozen=True)
+class Frame:
+    """With no projection, the user's coordinates are used as they are."""
+
+    projection: Projection | None
+
+    @classmethod
+    def fit(cls, items: Sequence[Located], crs: str | None) -> "Frame":
+        """Centred on the first of `items`. The user's system is `crs`, or else the first that is named."""
+        crs = crs or next((item.crs for item in items if item.crs is not None), None)
+        if crs is None:
+            return cls(None)
+        crs = WGS84 if crs == DEGREES else crs
+        first = _settle(items[0], crs)
+        with in_file(first.source):
+            return cls(local_projection(crs, first.shape, str(first.crs)))
+
+    def shape(self, item: Located) -> BaseGeometry:
+        """`item` in local metres; it may lie far away."""
+        if self.projection is None:
+            return item.shape
+        item, local = _settle(item, self.projection.user_crs), self.projection.local_crs
+        with in_file(item.source), np.errstate(invalid="ignore"):
+            # Points that the projection cannot hold are put out of reach, where they stay finite.
+            return shapely.transform(
+                item.shape,
+                lambda p: np.nan_to_num(convert(p, item.crs, local), nan=1e8, posinf=1e8, neginf=1e8),
+            )
+
+    def near(self, shape: BaseGeometry) -> bool:
+        return self.projection is None or bool(np.abs(shape.bounds).max() <= _REACH_M)
+
+    def points(self, item: Located) -> Floats:
+        return shapely.get_coordinates(self._checked(item))
+
+    def site(self, boundary: Located, exclusions: Sequence[tuple[Located, float]]) -> Site:
+        shape = self._checked(boundary)
+        with in_file(boundary.source):
+            if boundary.radius_m is None:
+                site = Site(enclosed(shape))
+            else:
+                site = Site.from_circle(shape.x, shape.y, boundary.radius_m)
+        zones = [self._zone(item, setback_m, site.boundary) for item, setback_m in exclusions]
+        cut = merge([zone for zone in zones if not zone.is_empty])
+        return replace(site, exclusions=cut, projection=self.projection)
+
+    def _checked(self, item: Located) -> BaseGeometry:
+        if not self.near(shape := self.shape(item)):
+            raise InputError(
+                f"{item.source}: some points lie more than {_REACH_M // 1000} km from the middle of the site; "
+                "check that x is east and y is north, and name the system of plain tables with --crs"
+            )
+        return shape
+
+    def _zone(self, item: Located, setback_m: float, boundary: BaseGeometry) -> BaseGeometry:
+        reach_m = setback_m + (item.radius_m or 0)
+        # Regional files hold thousands of zones; only those round the site matter.
+        around = shapely.box(*np.add(boundary.bounds, np.array([-1, -1, 1, 1]) * (reach_m + 20_000)))
+        pieces = [part for part in parts(self.shape(item)) if part.envelope.intersects(around)]
+        with in_file(item.source):
+            zone = excluded(shapely.GeometryCollection(pieces), reach_m)
+        if not zone.intersects(boundary):
+            notice(f"{item.source}: this exclusion lies wholly outside the site; check its coordinate system")
+        return zone
+
+
+def _settle(item: Located, user_crs: str) -> Located:
+    """`item` with its system named."""
+    if item.alternative is not None and not is_metric(user_crs):
+        item = item.alternative
+    if item.crs == DEGREES and not is_geographic(user_crs):
+        return replace(item, crs=WGS84)
+    return replace(item, crs=user_crs) if item.crs in (None, DEGREES) else item

@@ -1,0 +1,121 @@
+"""Shapes and layouts as their files give them, before they share one coordinate system."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from layoutopt.farm import Floats, InputError, notice
+from layoutopt.farm.checks import at_most, number, numbers
+from layoutopt.farm.limits import MAX_COORDINATE_M, MAX_TURBINES, MAX_VERTICES
+
+DEGREES = "degrees"  # in place of a coordinate system: longitude and latitude, with no datum named
+
+
+@dataclass(frozen=True)
+class Located:
+    """A shape in the system `crs`; None is the user's own, whatever that turns out to be."""
+
+    shape: BaseGeometry
+    crs: str | None = None
+    source: str = ""  # for messages
+    radius_m: float | None = None  # of a circle, whose centre is `shape`
+    alternative: "Located | None" = None  # from other columns: for when the user's system is not in metres
+
+    def __post_init__(self) -> None:
+        points = shapely.get_coordinates(self.shape)
+        at_most("vertices", len(points), MAX_VERTICES, "simplify the outlines, or clip them to the site")
+        numbers("a coordinate", points.ravel(), -MAX_COORDINATE_M, MAX_COORDINATE_M)
+        if self.radius_m is not None:
+            number("the circle's radius in m", self.radius_m, 1e-3, MAX_COORDINATE_M)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Turbines, in order. Each list is empty, or has one entry a turbine, with None for the default."""
+
+    points: Located
+    names: Sequence[str | None] = ()
+    types: Sequence[str | None] = ()
+    fixed: Sequence[bool | None] = ()
+    hub_height_m: Sequence[float | None] = ()
+
+    def __post_init__(self) -> None:
+        if not len(self):
+            raise InputError("the layout has no turbines; give at least one")
+        at_most("turbines", len(self), MAX_TURBINES, "split the farm")
+        for key in ("names", "types", "fixed", "hub_height_m"):
+            if (given := len(getattr(self, key))) not in (0, len(self)):
+                raise InputError(f"{key} has {given} entries for {len(self)} turbines; give one for each")
+
+    def column(self, key: str) -> list[Any]:
+        """One of the lists, at full length."""
+        return list(getattr(self, key)) or [None] * len(self)
+
+    def __len__(self) -> int:
+        return int(shapely.get_num_coordinates(self.points.shape))
+
+
+def pairs(x: Any, y: Any, where: str = "the table") -> Floats:
+    """`[point][x, y]` from two lists."""
+    x = numbers(f"x in {where}", x, -MAX_COORDINATE_M, MAX_COORDINATE_M)
+    y = numbers(f"y in {where}", y, -MAX_COORDINATE_M, MAX_COORDINATE_M)
+    if len(x) != len(y):
+        raise InputError(f"{where} has {len(x)} x and {len(y)} y values; give both for each point")
+    if not len(x):
+        raise InputError(f"{where} has no x and y; give at least one point")
+    at_most("points", len(x), MAX_VERTICES, "thin them")
+    return np.column_stack([x, y])
+
+
+def circle(x: Any, y: Any, radius_m: Any, crs: str | None = None, source: str = "") -> Located:
+    centre = shapely.Point(number("the circle's x", x), number("the circle's y", y))
+    return Located(centre, crs, source, number("the circle's radius in m", radius_m))
+
+
+def setback(value: Any) -> float:
+    return 0.0 if value is None else number("the setback in m", value, 0, 100_000)
+
+
+def unlabelled(shape: BaseGeometry, source: str) -> Located:
+    """A shape with no system or unit. It is in degrees if it is in range, and far too small for metres."""
+    item = Located(shape, None, source)
+    points = shapely.get_coordinates(shape)
+    extent = np.ptp(points, axis=0).max()
+    if not 0 < extent < 3 or np.abs(points).max() > 360:
+        return item
+    if np.abs(points[:, 1]).max() > 90 or np.abs(points).max() < 3 * extent:
+        raise InputError(
+            f"the points span only {extent:g}, too little for metres; head the columns longitude and "
+            "latitude if they are degrees, or x_km and y_km if they are kilometres"
+        )
+    notice(f"{source}: x and y are taken as longitude and latitude, in that order")
+    return Located(shape, DEGREES, source)
+
+
+def flag(value: Any) -> bool:
+    """Yes or no, as tables and attributes spell it."""
+    word = "" if value is None else str(value).strip().lower()
+    if word in ("1", "1.0", "1,0", "true", "yes", "y", "t", "x", "fixed", "wahr", "vrai", "verdadero", "ja"):
+        return True
+    if word in (
+        "",
+        "0",
+        "0.0",
+        "0,0",
+        "false",
+        "no",
+        "n",
+        "f",
+        "-",
+        "free",
+        "falsch",
+        "faux",
+        "falso",
+        "nein",
+    ):
+        return False
+    raise InputError(f"'{str(value)[:40]}' does not say whether a turbine is fixed; write yes or no")

@@ -1,0 +1,56 @@
+"""The case file that `wfopt init` writes."""
+
+_TEMPLATE = """\
+# A wfopt case. It runs as it stands:  wfopt joint --case THIS_FILE
+# Paths are relative to this file. x is east and y is north, in metres. `wfopt list` shows the built-in names.
+format_version: 1
+name: my-site
+
+# A built-in name, or a file: YAML, a table of speed, power and Ct, WAsP .wtg, FLORIS or windIO.
+turbine: V80
+# turbine: {file: curve.csv, diameter_m: 126, hub_height_m: 90}
+# For several types, name them here instead, and give each turbine's under layout:
+# turbines: {small: V80, large: {file: V112, hub_height_m: 94}}
+
+# A built-in name, or a file: a frequency table, Weibull sectors, a time series, .tab, .lib or windIO.
+wind: HornsRev1
+# wind: {file: mast.csv, height_m: 80, shear_exponent: 0.14, turbulence: 0.08, air_density_kg_m3: 1.2}
+# direction_step_deg: 2    # sectors are spread over directions this far apart; `keep` leaves them
+
+# Vertices in order. Or a file: a table, GeoJSON, shapefile, KML, GeoPackage or windIO.
+boundary:
+  x_m: [0, 1500, 1500, 900, 0]
+  y_m: [0, 0, 700, 1200, 1200]
+# boundary: site.geojson
+# boundary: {circle: {x_m: 0, y_m: 0, radius_m: 1300}}
+# crs: EPSG:32632          # the system of these coordinates and of plain tables, if you know it
+
+# Ground to keep clear: polygons, circles, points, lines or files, each with an optional setback.
+exclusions:
+  - {points: {x_m: [700], y_m: [500]}, setback_m: 200}
+# - {file: roads.shp, setback_m: 150}
+
+# How many turbines to place, or where they stand at the start.
+layout:
+  count: 9
+# layout: layout.csv
+# layout: {grid: {columns: 3, rows: 3, column_step_m: 400, row_step_m: 400}}
+# layout:
+#   x_m: [100, 600, -900]
+#   y_m: [100, 100, 400]
+#   names: [A1, A2, neighbour]
+#   types: [small, large, small]
+#   fixed: [false, false, true]    # a fixed turbine casts a wake, but neither moves nor counts
+
+wake: gauss                # or dou, iea37, park, park-law
+# wake: {model: gauss, superposition: rss-free}
+min_spacing_diameters: 3
+max_yaw_deg: 25
+# max_yaw_step_deg: 10     # the largest change of yaw between neighbouring directions
+# direction_sigma_deg: 3   # the uncertainty of the wind direction
+"""
+
+
+def case_template() -> str:
+    """A commented case that runs without any other file."""
+    return _TEMPLATE

@@ -1,0 +1,75 @@
+"""yaw.csv: a row for each direction and speed, and a column for each turbine."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from layoutopt.farm import Case, Design, Floats, InputError, WindRose, notice
+from layoutopt.formats import units
+from layoutopt.formats.folder import unguarded, write_csv
+from layoutopt.formats.table import Column, read_table
+from layoutopt.formats.text import in_file
+
+_SUFFIX = "_yaw_deg_anticlockwise_from_above"  # in every header, so that no copy loses the convention
+_DIRECTION = Column("wind direction", ("direction", "wind direction", "wd"), units.DEGREES)
+_SPEED = Column("wind speed", ("speed", "wind speed", "ws"), units.METRES_PER_SECOND)
+
+
+class YawTable(NamedTuple):
+    direction_deg: Floats
+    speed_ms: Floats
+    yaw_deg: Floats  # [row][turbine]
+    source: str
+    names: Sequence[str] = ()
+    optional: bool = False  # it came with a case, so it may be dropped if the case is changed
+
+    def fit(self, rose: WindRose, names: Sequence[str]) -> Floats:
+        """The angles as `[wind][turbine]`, in the order of this rose and these turbines."""
+        if self.yaw_deg.shape[1] != len(names):
+            raise InputError(f"it has {self.yaw_deg.shape[1]} columns of yaw for {len(names)} turbines")
+        rows: dict[tuple[float, float], list[int]] = {}
+        for row, key in enumerate(_keys(self.direction_deg, self.speed_ms)):
+            rows.setdefault(key, []).append(row)
+        yaw = np.zeros((len(rose), len(names)))
+        for wind, key in enumerate(_keys(rose.direction_deg, rose.speed_ms)):
+            if same := rows.get(key):  # winds that differ only in turbulence come in the same order
+                yaw[wind] = self.yaw_deg[same.pop(0) if len(same) > 1 else same[0]]
+            elif rose.probability[wind] > 0 and key[1] > 0:
+                raise InputError(f"it has no row for {key[0]:g}° at {key[1]:g} m/s")
+        if not self.names or list(self.names) == list(names):
+            return yaw
+        if sorted(self.names) == sorted(set(names)):
+            return yaw[:, [self.names.index(name) for name in names]]
+        notice(f"{self.source}: the columns do not bear the turbines' names, and are taken in their order")
+        return yaw
+
+
+def _keys(direction_deg: Floats, speed_ms: Floats) -> list[tuple[float, float]]:
+    """Rounded, so that a table still fits after a spreadsheet has saved it."""
+    return list(zip(((direction_deg % 360).round(4) % 360).tolist(), speed_ms.round(4).tolist(), strict=True))
+
+
+def read_yaw_table(path: Path) -> YawTable:
+    with in_file(path):
+        table = read_table(path)
+        winds = table.require(_DIRECTION), table.require(_SPEED)
+        columns = [index for index in range(table.width) if index not in winds and table.headers[index]]
+        columns = [index for index in columns if "yaw" in table.headers[index].lower()] or columns
+        if not columns:
+            raise InputError("found no columns of yaw; give one for each turbine")
+        angles = [table.numbers(index) for index in columns]
+        for index, values in zip(columns, angles, strict=True):
+            table.refuse(index, np.abs(values) > 89, "is no yaw angle; give degrees, within ±89")
+        names = [unguarded(table.headers[index].removesuffix(_SUFFIX)) for index in columns]
+        return YawTable(table.read(_DIRECTION), table.read(_SPEED), np.column_stack(angles), str(path), names)
+
+
+def write_yaw_table(path: Path, case: Case, design: Design) -> None:
+    rose = case.rose
+    yaw = np.zeros((len(rose), case.count)) if design.yaw_deg is None else design.yaw_deg + 0.0  # never -0.0
+    rows = np.column_stack([rose.direction_deg, rose.speed_ms, yaw])
+    order = np.lexsort((rose.speed_ms, rose.direction_deg))
+    header = ["direction_deg", "speed_ms", *(name + _SUFFIX for name in case.names)]
+    write_csv(path, header, (rows[wind].tolist() for wind in order))
