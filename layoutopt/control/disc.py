@@ -1,0 +1,62 @@
+"""Axial induction as a control, and the ideal actuator disc that the papers use as their turbine."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from layoutopt.farm import Case, Curve, Design, Floats, Turbine, WindRose
+from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
+from layoutopt.wakes import Engine
+
+_TOP_SPEED_MS = 200.0
+
+
+def power_share(induction: Any) -> Any:
+    """Power as a share of the greedy turbine's: Cp = 4a(1 - a)² over 16/27."""
+    return 6.75 * induction * (1 - induction) ** 2
+
+
+def thrust_share(induction: Any) -> Any:
+    """Thrust as a share of the greedy turbine's: Ct = 4a(1 - a) over 8/9."""
+    return 4.5 * induction * (1 - induction)
+
+
+def induction_for(share: Any) -> Any:
+    """The inverse of `power_share` on [0, 1/3]."""
+    return 4 / 3 * np.sin(np.arcsin(np.sqrt(np.clip(share, 0, 1))) / 3) ** 2
+
+
+def ideal_disc(turbine: Turbine) -> Turbine:
+    """A rotor of the same size at the Betz limit in every wind, with no rated power."""
+    area_m2 = np.pi * turbine.diameter_m**2 / 4
+    top_kw = 0.5 * STANDARD_AIR_DENSITY_KG_M3 * area_m2 * _TOP_SPEED_MS**3 * 16 / 27 / 1e3
+    speeds = np.array([0, _TOP_SPEED_MS])
+    power, ct = Curve(speeds, np.array([0, top_kw])), Curve(speeds, np.full(2, 8 / 9))
+    return Turbine(turbine.name, turbine.diameter_m, turbine.hub_height_m, power, ct, cubic=True)
+
+
+class GreedyCurves:
+    """Each turbine's greedy power and Ct against its own inflow, as the sweep reads them."""
+
+    def __init__(self, case: Case, top_speed_ms: float = 40.0, points: int = 4001) -> None:
+        self.speed_ms = np.linspace(0, top_speed_ms, points)
+        self.kind = case.type_index
+        rose = WindRose(
+            np.zeros(points),
+            self.speed_ms,
+            np.full(points, 1 / points),
+            veer_deg=case.rose.veer_deg,
+            air_density_kg_m3=case.rose.air_density_kg_m3,
+        )
+        spot = np.zeros(1)
+        alone = Case(case.name, case.turbines, rose, Design(spot, spot), wake=case.wake)
+        states = [Engine(replace(alone, turbines=(kind,))).states(spot, spot) for kind in case.turbines]
+        self.power_mw = np.array([state.power_kw[:, 0] / 1e3 for state in states])  # [type][speed]
+        self.ct = np.array([state.ct[:, 0] for state in states])
+
+    def read(self, table: Floats, speed_ms: Floats) -> Floats:
+        """`power_mw` or `ct` at each turbine's speed."""
+        place = np.clip(speed_ms / self.speed_ms[1], 0, len(self.speed_ms) - 1.000001)
+        low = place.astype(int)
+        return table[self.kind, low] + (place - low) * (table[self.kind, low + 1] - table[self.kind, low])

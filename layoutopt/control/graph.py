@@ -1,0 +1,122 @@
+"""Which turbine shades which, how strongly, and how long the wake takes to get there."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from layoutopt.farm import Case, Floats
+from layoutopt.wakes import MODELS, ROTORS, Engine, check_settings, single_wind
+from layoutopt.wakes.model import LEAST_DOWNWIND, Point, Source
+from layoutopt.wakes.park import induction
+
+Indices = NDArray[np.int64]
+
+LEAST_DEFICIT = 1e-3  # of the free speed; a weaker wake is no edge of the graph
+SLOWEST_WAKE_MS = 1.0  # keeps travel times finite in a calm
+
+
+def in_wind(case: Case, direction_deg: float, speed_ms: float | None = None) -> Case:
+    """The case with no yaw in one steady wind, the same at every height."""
+    alone = single_wind(case, case.start.without_yaw(), direction_deg, speed_ms)
+    return replace(alone, rose=replace(alone.rose, height_m=None, shear_exponent=0.0, bin_width_ms=None))
+
+
+def offsets_m(case: Case) -> tuple[Floats, Floats]:
+    """`[source][target]`: how far the target is downwind of the source, and how far to its left."""
+    angle = np.radians(case.rose.direction_deg[0])
+    dx, dy = (values - values[:, None] for values in (case.start.x_m, case.start.y_m))
+    return -(dx * np.sin(angle) + dy * np.cos(angle)), dx * np.cos(angle) - dy * np.sin(angle)
+
+
+class Pairs:
+    """The pairs of turbines that a wake can join in a case from `in_wind`, at any yaw within its limit.
+
+    `among[source][target]` keeps only some.
+    """
+
+    def __init__(self, case: Case, among: Any = True) -> None:
+        settings = check_settings(case.wake)
+        self.model, self.rule = MODELS[settings.model], ROTORS[str(settings.rotor)]
+        self.ambient = float(case.rose.turbulence[0])
+        self.veer = float(np.radians(case.rose.veer_deg)) if self.model.feels_veer else 0.0
+        along, across = offsets_m(case)
+        diameter = case.diameter_m[:, None]
+        widest = Source(0.95, np.radians(case.max_yaw_deg), self.ambient + 0.15, self.ambient, self.veer)
+        width, slope = self.model.reach(self.model.wake(widest), 5.0)
+        near = np.abs(across) < width * diameter + slope * along + case.diameter_m / 2
+        self.source, self.target = np.nonzero(near & (along >= LEAST_DOWNWIND * diameter) & among)
+        self.along_m, self.across_m = along[self.source, self.target], across[self.source, self.target]
+        scale, rise = case.diameter_m[self.source], case.hub_height_m[self.target]
+        lengths = (self.along_m, self.across_m, rise - case.hub_height_m[self.source])
+        x, y, z = (length / scale for length in lengths)
+        self.hub = Point(x, y, z, case.diameter_m[self.target] / scale / 2, self.veer)
+        self.point_weight = np.array([weight for _, _, weight in self.rule.points])
+
+    def wake(self, ct: Any, yaw_deg: Any, turbulence: Any) -> Any:
+        """The model's wake for each pair, from the state of its source."""
+        return self.model.wake(Source(ct, np.radians(yaw_deg), turbulence, self.ambient, self.veer))
+
+    def deficits(self, wake: Any) -> Floats:
+        """`[rotor point][pair]`, as fractions of the speed."""
+        hub, size = self.hub, 2 * self.hub.radius
+        points = (hub._replace(y=hub.y + y * size, z=hub.z + z * size) for y, z, _ in self.rule.points)
+        return np.array([self.model.deficit(wake, point) for point in points])
+
+    def mean_deficit(self, ct: Any, turbulence: Any) -> Floats:
+        """Over the target's rotor, with no yaw."""
+        return self.point_weight @ self.deficits(self.wake(ct, 0.0, turbulence))
+
+
+@dataclass(frozen=True, eq=False)
+class WakeGraph:
+    """One entry an edge, from the turbine that casts a wake to one that feels it, with all greedy."""
+
+    count: int
+    source: Indices
+    target: Indices
+    weight: Floats  # the mean deficit on the target's rotor, as a fraction of the speed
+    along_m: Floats
+    across_m: Floats
+    travel_s: Floats
+
+    def matrix(self, values: Floats | None = None) -> Floats:
+        """The weights, or any other value of each edge, as `[source][target]`."""
+        table = np.zeros((self.count, self.count))
+        table[self.source, self.target] = self.weight if values is None else values
+        return table
+
+    @property
+    def downstream_count(self) -> Indices:
+        return np.bincount(self.source, minlength=self.count)
+
+    @cached_property
+    def nearest(self) -> Indices:
+        """Each turbine's nearest downstream neighbour, or -1."""
+        distance = self.matrix(self.along_m)
+        return np.where(distance.any(axis=1), np.where(distance > 0, distance, np.inf).argmin(axis=1), -1)
+
+    @cached_property
+    def settling_s(self) -> float:
+        """The longest travel along a chain of nearest neighbours (Ahmad et al. 2014, Eq. 10)."""
+        hop_s = self.matrix(self.travel_s)[np.arange(self.count), self.nearest]
+        total_s, at = np.zeros(self.count), np.arange(self.count)
+        while (going := at >= 0).any():
+            total_s[going] += hop_s[at[going]]
+            at[going] = self.nearest[at[going]]
+        return float(total_s.max())
+
+
+def wake_graph(case: Case, least_deficit: float = LEAST_DEFICIT, pairs: Pairs | None = None) -> WakeGraph:
+    """The graph of a case from `in_wind`. With `least_deficit` 0 it has an edge for each of the `Pairs`."""
+    pairs = pairs or Pairs(case)
+    speed, _, ct, turbulence = (field[0] for field in Engine(case).states(case.start.x_m, case.start.y_m))
+    source, target = pairs.source, pairs.target
+    weight = pairs.mean_deficit(ct[source], turbulence[source])
+    # A wake moves at the mean of its speeds just behind one rotor and just before the next.
+    wake_ms = ((speed * (1 - 2 * induction(ct)))[source] + speed[target]) / 2
+    travel_s = pairs.along_m / np.maximum(wake_ms, SLOWEST_WAKE_MS)
+    edges: Any = (source, target, weight, pairs.along_m, pairs.across_m, travel_s)
+    return WakeGraph(case.count, *(values[weight >= least_deficit] for values in edges))
