@@ -1,0 +1,14 @@
+"""The command line. Heavy modules are imported inside the commands, so that `--help` is quick."""
+
+import click
+
+from layoutopt import __version__
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="wfopt")
+def main() -> None:
+    """Design a wind farm's turbine positions and yaw angles together.
+
+    Try `wfopt compare --effort quick`, or `wfopt init` to describe a site of your own.
+    """

@@ -1,0 +1,187 @@
+"""The flags that commands share. Each group reaches a command as one argument."""
+
+import functools
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from layoutopt.commands.console import Output, reporting
+
+if TYPE_CHECKING:
+    from layoutopt.farm import Case
+
+Callback = Callable[..., Any]
+
+
+class _Finite(click.ParamType):
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        number = click.FLOAT.convert(value, param, ctx)
+        if not math.isfinite(number):
+            self.fail(f"{value} is not a finite number.", param, ctx)
+        return float(number)
+
+
+NUMBER = _Finite()
+
+
+class Flag(click.Option):
+    """An option that `--help` lists under a heading."""
+
+    heading = "Options"
+
+
+class Command(click.Command):
+    """A command whose many flags are listed by subject."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for param in self.get_params(ctx):
+            if isinstance(param, click.Option) and (record := param.get_help_record(ctx)):
+                sections.setdefault(getattr(param, "heading", Flag.heading), []).append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records)
+
+
+def flag(name: str, key: str, metavar: str | None, text: str, kind: Any = NUMBER, **more: Any) -> Flag:
+    """A flag whose value arrives as `key`; with no `metavar` it is a switch."""
+    form: dict[str, Any] = {"is_flag": True} if metavar is None else {"metavar": metavar, "type": kind}
+    return Flag([name, key], help=text, **form, **more)
+
+
+def choice(name: str, key: str, text: str, *choices: str) -> Flag:
+    return flag(name, key, "|".join(choices), text, click.Choice(choices, case_sensitive=False))
+
+
+# The keys are the keywords of `load_case`.
+_CASE_FLAGS = {
+    "Farm": [
+        flag("--case", "source", "NAME|FILE", "Built-in case, case file, windIO system or result.", str),
+        flag("--turbine", "turbine", "NAME|FILE", "Built-in turbine, YAML, table, .wtg or windIO.", str),
+        flag("--wind", "wind", "NAME|FILE", "Built-in rose, table, series, .tab, .lib or windIO.", str),
+        flag("--boundary", "boundary", "FILE", "Vertices, a GIS file, windIO, or circle:X,Y,R.", str),
+        flag("--exclude", "exclude", "FILE", "Ground to keep clear; may be repeated.", str, multiple=True),
+        flag("--setback", "setback_m", "M", "Distance to keep from the exclusions."),
+        flag("--layout", "layout", "FILE", "Positions to score or to start from.", str),
+        flag("--yaw", "yaw", "FILE", "Yaw table to score or to start from, as yaw.csv.", str),
+        flag("--count", "count", "N", "Number of turbines to place.", int),
+        flag("--min-spacing", "min_spacing_diameters", "DIAMETERS", "Least spacing (default 3)."),
+        flag("--max-yaw", "max_yaw_deg", "DEG", "Largest yaw angle (default 25)."),
+        flag("--max-yaw-step", "max_yaw_step_deg", "DEG", "Largest change of yaw between directions."),
+    ],
+    "Wind and wakes": [
+        flag("--wake", "wake", "MODEL", "dou, gauss (default), iea37, park or park-law.", str),
+        flag("--superposition", "superposition", "RULE", "How wakes add up; see `wfopt list`.", str),
+        flag("--rotor", "rotor", "RULE", "How speed is averaged over a rotor; see `wfopt list`.", str),
+        flag("--wind-height", "wind_height_m", "M", "Height of the rose's speeds (default: hub)."),
+        flag("--shear", "shear_exponent", "ALPHA", "Exponent of the wind profile (default 0)."),
+        flag("--veer", "veer_deg", "DEG", "Turning of the wind across the rotor (default 0)."),
+        flag("--turbulence", "turbulence", "TI", "Intensity, as a fraction (default 0.06)."),
+        flag("--air-density", "air_density_kg_m3", "KG_M3", "At the site (default 1.225)."),
+        flag("--direction-step", "direction_step_deg", "DEG", "Spread sectors over steps of this size."),
+        flag("--direction-sigma", "direction_sigma_deg", "DEG", "Uncertainty of the direction."),
+    ],
+    "Where a file does not say": [
+        flag("--diameter", "diameter_m", "M", "Rotor diameter."),
+        flag("--hub-height", "hub_height_m", "M", "Hub height."),
+        flag("--power-unit", "power_unit", "UNIT", "Of a turbine table: W, kW or MW.", str),
+        flag("--roughness", "roughness_m", "M", "Roughness length to take from a .lib file."),
+        flag("--speed-column", "speed_column", "NAME|N", "Of a wind table.", str),
+        flag("--direction-column", "direction_column", "NAME|N", "Of a wind table.", str),
+        flag("--speed-unit", "speed_unit", "UNIT", "Of a wind table: m/s, km/h, knots or mph.", str),
+        flag("--normalize", "normalize", None, "Scale frequencies to 1, whatever their sum."),
+        flag("--crs", "crs", "CRS", "Coordinate system of the positions, such as EPSG:32632.", str),
+    ],
+}
+
+_POSITIVE = click.IntRange(min=1)
+# The keys are the fields of `Search`.
+_SEARCH_FLAGS = {
+    "Search": [
+        choice("--method", "method", "Search method (default auto).", "auto", "agldpso", "dbhm"),
+        choice("--effort", "effort", "How long to search (default normal).", "quick", "normal", "thorough"),
+        flag("--evaluations", "evaluations", "N", "The swarm's budget.", _POSITIVE),
+        flag("--seed", "seed", "N", "The same seed gives the same design (default 0).", click.IntRange(0)),
+        flag("--runs", "runs", "N", "Independent runs; the best is kept (default 1).", _POSITIVE),
+        flag("--workers", "workers", "N", "Cores to use (default: all).", _POSITIVE),
+        flag("--scheduler", "scheduler", "ADDRESS", "Run on this Dask cluster.", str),
+        flag("--resume", "resume", None, "Continue an interrupted run; give the same flags again."),
+    ]
+}
+
+_OUTPUT_FLAGS = {
+    "Output": [
+        flag("--out", "out", "DIR", "Result folder (default: under outputs/).", click.Path(path_type=Path)),
+        flag("--force", "force", None, "Replace an earlier result."),
+        flag("--json", "as_json", None, "Put only the result, as JSON, on standard output."),
+        flag("--no-plots", "no_plots", None, "Skip the pictures and the report."),
+        flag("--quiet", "quiet", None, "Show only notices and errors."),
+    ]
+}
+
+
+def _gathered(sections: dict[str, list[Flag]], callback: Callback, call: Callback) -> Callback:
+    """Add flags to a command; `call` gets those that were given as a dict, then the other arguments."""
+    flags = [option for options in sections.values() for option in options]
+    for heading, options in sections.items():
+        for option in options:
+            option.heading = heading
+
+    @functools.wraps(callback)
+    def gather(**arguments: Any) -> Any:
+        values = {option.name: arguments.pop(str(option.name)) for option in flags}
+        unset = [key for key, value in values.items() if value is None or value is False or value == ()]
+        return call({key: value for key, value in values.items() if key not in unset}, arguments)
+
+    # click collects parameters from the innermost decorator outwards, and then reverses them.
+    vars(gather)["__click_params__"] = [*getattr(callback, "__click_params__", []), *reversed(flags)]
+    return gather
+
+
+def case_options(callback: Callback) -> Callback:
+    """The input flags, as `inputs`: a dict for `read_case` that holds only those given."""
+    return _gathered(_CASE_FLAGS, callback, lambda given, rest: callback(inputs=given, **rest))
+
+
+def search_options(callback: Callback) -> Callback:
+    """The search flags, as `settings` (keywords of `Search`) and `resume`."""
+
+    def call(given: dict[str, Any], rest: dict[str, Any]) -> Any:
+        return callback(resume=given.pop("resume", False), settings=given, **rest)
+
+    return _gathered(_SEARCH_FLAGS, callback, call)
+
+
+def output_options(callback: Callback) -> Callback:
+    """The output flags, as `output`. The command then runs within `reporting`."""
+
+    def call(given: dict[str, Any], rest: dict[str, Any]) -> Any:
+        output = Output(**given)
+        with reporting(output):
+            return callback(output=output, **rest)
+
+    return _gathered(_OUTPUT_FLAGS, callback, call)
+
+
+def read_case(inputs: dict[str, Any]) -> "Case":
+    """The case that the input flags describe."""
+    from layoutopt.formats.load import load_case
+
+    overrides = dict(inputs)
+    return load_case(overrides.pop("source", None), **overrides)
+
+
+def warn_of_violations(case: "Case") -> None:
+    """For commands that take the layout as it stands: say which constraints it breaks."""
+    from layoutopt.farm import notice
+    from layoutopt.farm.constraints import violations
+
+    found = violations(case, case.start, tolerance_m=1e-6)
+    if found:
+        more = f"; and {len(found) - 3} more" * (len(found) > 3)
+        notice(f"the design breaks its constraints: {'; '.join(found[:3])}{more}")
