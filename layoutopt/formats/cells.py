@@ -15,7 +15,7 @@ from layoutopt.farm.limits import MAX_FILE_BYTES
 from layoutopt.formats import units
 from layoutopt.formats.text import decode, read_bytes
 
-MAX_CELLS = 30_000_000
+MAX_CELLS = 20_000_000
 SPACES = " "
 MISSING = {"", "-", "--", "?", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "missing"}
 
@@ -28,10 +28,11 @@ _BY_MARK = {
         rf"|(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT})",
         re.ASCII,
     )
-    for mark, group in [".,", ",."]
+    for mark, group in [(".", ","), (",", ".")]
 }
 _SUFFIXED = re.compile(r"(.*\d) ?([^\d\s.,][^\d.,]*)")
-_COMMENT = re.compile(r'\s*"?(#(?!\d+"?[,;\s]+"?[-\d]|N/A)|//|%\s|!)')
+# Neither a row named #12 nor a spreadsheet's #DIV/0! is a comment.
+COMMENT = re.compile(r'\s*"?(#(?!\d+"?[,;\s]+"?[-\d]|N/[AV]|[A-Z/0]+[!?]|#{3,}[,;\t])|//|%\s|!)')
 
 
 class Row(NamedTuple):
@@ -89,7 +90,7 @@ def text_rows(text: str) -> tuple[list[Row], str]:
         separator = _separator(lines)
     comments = []
     for index, line in enumerate(lines):
-        if mark := _COMMENT.match(line):
+        if mark := COMMENT.match(line):
             comments += _split([line[mark.end() :]], separator, first_line=index + 1)
             lines[index] = ""
     rows = _split(lines, separator) + [row._replace(comment=True) for row in comments]
@@ -125,7 +126,7 @@ def _split(lines: Iterable[str], separator: str, first_line: int = 1) -> list[Ro
 
 def _separator(lines: list[str]) -> str:
     """The separator that splits most of the last lines, where the data is, into the most numbers."""
-    sample = [line[:2000] for line in lines[-2000:] if re.search(r"\d", line) and not _COMMENT.match(line)]
+    sample = [line[:2000] for line in lines[-2000:] if re.search(r"\d", line) and not COMMENT.match(line)]
     best, best_score = ",", 0.0
     for separator in "\t;|," + SPACES:
         try:
@@ -167,7 +168,7 @@ def _sheet_rows(data: bytes, path: str | Path) -> list[Row]:
     for name, grid in sheets.items():
         rows = [row for line, cells in enumerate(grid, 1) for row in _row(line, list(map(_cell, cells)))]
         if any(numeral(cell) for row in rows for cell in row.cells):
-            tables[name] = [row._replace(comment=bool(_COMMENT.match(" ".join(row.cells)))) for row in rows]
+            tables[name] = [row._replace(comment=bool(COMMENT.match(" ".join(row.cells)))) for row in rows]
     first = next(iter(tables), "")
     if len(tables) > 1:
         notice(f"{path}: {len(tables)} sheets hold numbers; reading the first, '{first}'")

@@ -98,7 +98,7 @@ def rose_from_weibull(
     k = numbers("Weibull k", np.where(frequency > 0, k, 2), 0.3, 30)
     speed, width = speed_bins(MAX_SPEED_MS)
     exceeded = np.exp(-(((speed - width / 2) / a[:, None]) ** k[:, None]))
-    bins = max(1, np.count_nonzero(frequency @ exceeded > 1e-5 * frequency.sum()))
+    bins = max(1, int(np.sum(frequency @ exceeded > 1e-5 * frequency.sum())))
     share = -np.diff(exceeded[:, :bins], append=0)  # the last bin takes the whole tail
     if fields.get("counts") is None and (frequency % 1 == 0).all() and frequency.sum() > 100:
         fields["counts"] = True
@@ -143,7 +143,7 @@ def rose_from_series(
         fields["turbulence"] = _mean_turbulence(turbulence[valid], cell, sectors, len(speed))
     notice(f"{valid.sum():,} wind records, of equal weight, are binned by {step:g} degrees and 1 m/s")
     return WindRose(
-        direction_deg=(np.arange(sectors) * step).repeat(len(speed)),
+        direction_deg=np.arange(0, 360, step, dtype=np.float64).repeat(len(speed)),
         speed_ms=np.tile(speed, sectors),
         probability=np.bincount(cell, minlength=cells) / valid.sum(),
         bin_width_ms=np.tile(width, sectors),

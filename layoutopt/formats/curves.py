@@ -70,7 +70,7 @@ def checked(turbine: Turbine, warn: bool = False) -> Turbine:
     cp = peak_cp(turbine.power_kw, turbine.diameter_m, turbine.air_density_kg_m3)
     finding = (
         f"a rated power of {turbine.rated_power_kw:g} kW on a rotor of {turbine.diameter_m:g} m gives a "
-        f"peak power coefficient of {cp:.3g}, where about 0.45 is usual; check the power's unit and the diameter"
+        f"peak Cp of {cp:.3g}, where about 0.45 is usual; check the power's unit and the diameter"
     )
     if not _POSSIBLE_CP[0] <= cp <= _POSSIBLE_CP[1]:
         raise InputError(finding)

@@ -221,6 +221,12 @@ def table_from_rows(all_rows: list[Row], separator: str = "") -> Table:
 def _rectangular(
     headers: list[str], body: list[Row], preamble: list[Row], commented: bool, separator: str
 ) -> Table:
+    if (
+        separator == SPACES
+        and not headers
+        and {len(row.cells) - 1 for row in body[1:]} == {len(body[0].cells)}
+    ):
+        body[0].cells.insert(0, "")  # the blank corner of a matrix
     width = max(len(headers), *(len(row.cells) for row in body))
     expected = len(headers) or len(body[0].cells)
     for row in body:
@@ -253,13 +259,14 @@ def _without_notes(body: list[Row], heading: list[Row]) -> list[Row]:
         worded = (" " in first or ":" in first or len(others) > 2) and prose
         if not (total or (worded and not any(map(numeral, others)))):
             break
-        body.pop()
+        notice(f"line {body.pop().line}, '{first[:40]}', is taken as a note under the table, not as data")
     if not body:
         raise InputError("found no rows under the header; add the data")
     return body
 
 
 def _headers(heading: list[Row], width: int, separator: str) -> list[str]:
+    heading = [row for row in heading if any(map(squash, row.cells))] or heading  # drop ruled lines
     unit_row = next((row for row in heading[1:] if _is_unit_row(row)), None)
     if unit_row is None:
         fullest = max(reversed(heading), key=lambda row: min(sum(map(bool, row.cells)), width - 1))
@@ -267,7 +274,7 @@ def _headers(heading: list[Row], width: int, separator: str) -> list[str]:
     names = _fit(heading[heading.index(unit_row) - 1].cells, width, separator)
     if separator == SPACES and len(unit_row.cells) != len(names):
         raise InputError(f"line {unit_row.line}: give a unit for every column, with - where there is none")
-    stated = [cell.strip("()[]{}") for cell in unit_row.cells] + [""] * len(names)
+    stated = [cell.strip("()[]{}") if squash(cell) else "" for cell in unit_row.cells] + [""] * len(names)
     return [f"{name} [{unit}]" if unit else name for name, unit in zip(names, stated, strict=False)]
 
 
@@ -288,7 +295,7 @@ def _fit(cells: list[str], width: int, separator: str) -> list[str]:
 def _is_unit_row(row: Row) -> bool:
     filled = [cell for cell in row.cells if squash(cell)]
     known = sum(squash(cell) in units.KNOWN or bool(BRACKETS.fullmatch(cell)) for cell in filled)
-    return 2 * known >= len(filled) > 0 and not any(map(numeral, filled)) and "N" not in filled
+    return 2 * known >= len(filled) and not any(map(numeral, filled)) and "N" not in filled
 
 
 def _numeric_columns(rows: list[list[str]]) -> list[int]:

@@ -77,6 +77,8 @@ def decode(data: bytes) -> str:
     except UnicodeError:
         raise InputError("its text is damaged or cut short; save it again as UTF-8") from None
     text = _INVISIBLE.sub("", text).rstrip("\x1a\x00")  # old programs pad or mark the end
+    if "```" in text:  # copied from a Markdown page with its fence
+        text = re.sub(r"(?m)^```\w*(?=\r?$)", "", text)
     if _CONTROL.search(text):
         raise InputError("this is not a text file; export the data as CSV or YAML")
     if not text.strip():

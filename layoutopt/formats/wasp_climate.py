@@ -1,6 +1,7 @@
-"""WAsP climates: observed histograms (.tab), and generalised Weibull tables (.lib) as the Global Wind Atlas gives."""
+"""WAsP climates: observed histograms (.tab), and the Global Wind Atlas's Weibull tables (.lib)."""
 
 import re
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from layoutopt.farm import Floats, InputError, WindRose, notice
 from layoutopt.farm.checks import number, numbers
+from layoutopt.formats.cells import COMMENT
 from layoutopt.formats.climate import NEAR_SUM, distance_from_whole, rose_from_weibull, rose_from_winds
 from layoutopt.formats.options import WindOptions
 from layoutopt.formats.text import read_text
@@ -38,9 +40,15 @@ class _Line(NamedTuple):
 
 def _lines(path: Path) -> list[_Line]:
     """The lines that are not empty, from the first that has only numbers."""
-    texts = read_text(path).split("\n")
-    lines = [_Line(index, text.replace(";", " ").split()) for index, text in enumerate(texts, 1)]
-    lines = [line for line in lines if line.words and not line.words[0].startswith("#")]
+    text = unicodedata.normalize("NFKC", read_text(path))
+    # Beside decimal points, a comma separates. The title may hold either.
+    separators = '[;",]' if re.search(r"\d\.\d", text[len(text) // 2 :]) else '[;"]'
+    lines = [
+        _Line(index, re.sub(separators, " ", line).split())
+        for index, line in enumerate(text.split("\n"), 1)
+        if not COMMENT.match(line)
+    ]
+    lines = [line for line in lines if line.words]
     return lines[next((i for i, line in enumerate(lines) if line.numeric and len(line.words) > 2), 1) :]
 
 
@@ -80,7 +88,7 @@ def read_tab(path: Path, options: WindOptions) -> WindRose:
                 options.normalize or distance_from_whole(totals[sector]) <= NEAR_SUM
             ):
                 raise InputError(
-                    f"the bins of sector {sector + 1} sum to {totals[sector]:g}, not to 1000; look for "
+                    f"the bins of sector {sector + 1} sum to {totals[sector]:g}, not 1000; look for "
                     "missing rows, or give --normalize to scale them"
                 )
         frequency = frequency * (shares / np.where(totals > 0, totals, 1))[:, None]
@@ -112,7 +120,7 @@ def read_lib(path: Path, options: WindOptions) -> WindRose:
     roughness, height, blocks = np.split(values, [classes, classes + levels])
     if options.height_m is None or options.roughness_m is None:
         raise InputError(
-            f"it holds climates for heights of {_listed(height)} m and roughnesses of {_listed(roughness)} m; "
+            f"it holds winds for heights of {_listed(height)} m and roughnesses of {_listed(roughness)} m; "
             "choose with --wind-height and --roughness (0 for open water)"
         )
     by_class = _weights("--roughness", options.roughness_m, roughness)

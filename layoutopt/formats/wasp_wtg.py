@@ -43,7 +43,7 @@ def _parse(text: str) -> Any:
     from defusedxml import DefusedXmlException, ElementTree
 
     try:
-        return ElementTree.fromstring(text.strip())
+        return ElementTree.fromstring(text.replace("\u00a0", " ").strip())
     except ElementTree.ParseError as error:
         raise InputError(f"not valid XML ({error}); export the turbine again from WAsP") from None
     except DefusedXmlException:

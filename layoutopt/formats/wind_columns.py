@@ -11,10 +11,12 @@ from layoutopt.formats.options import unit_factor
 from layoutopt.formats.table import BRACKETS, Column, Table
 from layoutopt.formats.units import squash
 
-_POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()
+_POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 _WORDS = str.maketrans({"n": "north", "e": "east", "s": "south", "w": "west"})
 COMPASS = {
-    name: 22.5 * index for index, point in enumerate(_POINTS) for name in (point, point.translate(_WORDS))
+    name: 22.5 * index
+    for index, point in enumerate(_POINTS.split())
+    for name in (point, point.translate(_WORDS))
 }
 
 SPEED = Column(

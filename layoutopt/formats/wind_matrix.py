@@ -12,18 +12,19 @@ from layoutopt.formats.options import WindOptions
 from layoutopt.formats.table import Table
 from layoutopt.formats.units import squash
 from layoutopt.formats.wind_columns import COMPASS, RANGE, SPEED, Sensor, read_directions, read_speeds
+from layoutopt.formats.wind_series import has_time
 
-_PREFIX = re.compile(r"^(ws|wd|speed|dir|direction)[ _=]*(?=\d)", re.IGNORECASE)
+_PREFIX = re.compile(r"^(ws|wd|speed|dir|direction)[ _=]*(?=\d[\d.,-]*$)", re.IGNORECASE)
 
 
 def rose_from_matrix(table: Table, options: WindOptions) -> WindRose | None:
     """None if the table is no matrix."""
+    if has_time(table):
+        return None
     if table.headers and _are_labels(table.headers[1:]):
         top, line = table.headers, table.lines[0] - 1
-    elif len(table) > 1 and not _are_labels(table.rows[0][:1]) and _are_labels(table.rows[0][1:]):
+    elif _starts_with_labels(table):
         top, line = table.rows[0], table.lines[0]
-        if any(re.search(r"\d", header) is None for header in table.headers[2:] if header):
-            return None  # named columns, with a fault in the first row
         table = replace(table, headers=[], rows=table.rows[1:], lines=table.lines[1:])
     else:
         return None
@@ -54,15 +55,22 @@ def rose_from_matrix(table: Table, options: WindOptions) -> WindRose | None:
     )
 
 
+def _starts_with_labels(table: Table) -> bool:
+    """Numbers along the top look like data, but for the corner cell."""
+    if len(table) < 2 or (table.headers and all(table.headers[1:]) and not table.commented):
+        return False
+    corner, *top = table.rows[0]
+    return not _are_labels([corner]) and _are_labels(top) and _are_labels(table.rows[1][:1])
+
+
 def _is_total(cell: str) -> bool:
     return squash(cell) in TOTALS
 
 
 def _are_labels(cells: list[str]) -> bool:
     cells = [_PREFIX.sub("", cell) for cell in cells if not _is_total(cell)]
-    return bool(cells) and all(
-        numeral(cell) or RANGE.fullmatch(cell) or squash(cell) in COMPASS for cell in cells
-    )
+    labels = sum(bool(numeral(cell) or RANGE.fullmatch(cell) or squash(cell) in COMPASS) for cell in cells)
+    return 2 * labels > len(cells)  # a stray one is reported when it is read
 
 
 def _directions_run_down(down: Table, across: Table, corner: str) -> bool:

@@ -24,7 +24,7 @@ from layoutopt.formats.wind_columns import (
 )
 
 _TIME_HEADER = re.compile(r"time|date|stamp|epoch|datum|zeit|^(t|hour|year)$", re.IGNORECASE)
-_TIME_CELL = re.compile(r"\d[-/.]\w+[-/.]\d|\d:\d\d")
+_TIME_CELL = re.compile(r"\d([-/.])\w{1,3}\1\d\d|\d:\d\d")
 _MAX_MEAN_MS = 16  # no site has such a mean, but many do in knots or km/h
 
 
@@ -45,7 +45,11 @@ def rose_from_records(table: Table, options: WindOptions) -> WindRose:
                 "found no wind direction; head its column 'direction', or give --direction-column"
             )
         if options.speed_column is None:
-            _refuse_unnamed_frequency(table, {speed.index, direction.index})
+            _refuse_unnamed_frequency(table, speed.index, direction.index)
+        if None not in (speed.height_m, direction.height_m) and speed.height_m != direction.height_m:
+            notice(
+                f"the speed is measured at {speed.height_m:g} m and the direction at {direction.height_m:g} m"
+            )
         speed_ms, _ = read_speeds(table, speed, options.speed_unit, gaps=True)
         direction_deg = read_directions(table, direction.index, direction.column, gaps=True)
     turbulence = _turbulence(table, speed, speed_ms)
@@ -73,11 +77,16 @@ def _from_components(table: Table, options: WindOptions) -> tuple[Sensor, Floats
     return east, np.hypot(u, v), np.degrees(np.arctan2(-u, -v)) % 360
 
 
-def _refuse_unnamed_frequency(table: Table, used: set[int]) -> None:
-    """A rose whose frequency column has an unknown name must not pass for records of equal weight."""
+def _refuse_unnamed_frequency(table: Table, speed: int, direction: int) -> None:
+    """A rose whose frequencies are lost or oddly named must not pass for records of equal weight."""
     if has_time(table):
         return
-    used = used | {one.index for kind in (SPEED, DIRECTION, TURBULENCE) for one in sensors(table, kind)}
+    speeds, directions = set(table.texts(speed)), set(table.texts(direction))
+    if min(len(speeds), len(directions)) > 2 and len(speeds) * len(directions) == len(table):
+        raise InputError("this looks like a rose with no frequencies; add a column 'frequency'")
+    used = {speed, direction} | {
+        one.index for kind in (SPEED, DIRECTION, TURBULENCE) for one in sensors(table, kind)
+    }
     for index in set(table.numeric_columns()) - used:
         if (np.diff(table.numbers(index, gaps=True)) != 1).any():  # more than a row number
             raise InputError(
@@ -97,5 +106,5 @@ def _turbulence(table: Table, speed: Sensor, speed_ms: Floats) -> Floats | None:
         if name in (stem + "std", stem + "sd", stem + "stddev"):
             notice(f"the turbulence is {table.label(index)} over the speed")
             mean = table.numbers(speed.index, gaps=True)
-            return table.numbers(index, gaps=True) / np.where(speed_ms > 0, mean, np.nan)
+            return table.numbers(index, gaps=True) / np.where(speed_ms > 0.01, mean, np.nan)
     return None

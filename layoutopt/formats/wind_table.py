@@ -67,7 +67,8 @@ def read_wind_table(path: Path, options: WindOptions) -> WindRose:
     frequency = table.numbers(index)
     table.refuse(index, frequency < 0, "is negative; correct it")
     fields: dict[str, Any] = {"normalize": options.normalize, "counts": counts}
-    if turbulence := choose(table, TURBULENCE, None, "", options.height_m):
+    turbulence = choose(table, TURBULENCE, None, "", options.height_m)
+    if turbulence and any(table.texts(turbulence.index)):
         fields["turbulence"] = read_turbulence(table, turbulence)
     direction = _directions(table, options)
     if weibull:

@@ -20,7 +20,8 @@ def rose_from_dict(data: Any, *, normalize: bool = False) -> WindRose:
     keys = ("source", *_SETTINGS, *_WINDS, *_WEIBULL, "total_probability")
     check_keys(data, keys, "the wind rose", required=["direction_deg"])
     given = {key: value for key, value in data.items() if value is not None}
-    settings = {key: given[key] for key in _SETTINGS if key in given} | {"name": str(given.get("name", ""))}
+    settings: dict[str, Any] = {key: given[key] for key in _SETTINGS if key in given}
+    settings["name"] = str(given.get("name", ""))
     lists = {key: given[key] for key in (*_WINDS, *_WEIBULL) if key in given}
     count = max(len(value) if isinstance(value, list) else 1 for value in lists.values())
     lists = {key: value if isinstance(value, list) else [value] * count for key, value in lists.items()}
@@ -30,8 +31,8 @@ def rose_from_dict(data: Any, *, normalize: bool = False) -> WindRose:
     if any(key in lists for key in _WEIBULL):
         for key in {"speed_ms", "bin_width_ms", "total_probability"} & given.keys():
             raise InputError(f"the wind rose has both Weibull parameters and '{key}'; keep one or the other")
-        sectors = _pop(lists, "probability", *_WEIBULL)
-        return rose_from_weibull(direction, *sectors, normalize=normalize, **lists, **settings)
+        frequency, a_ms, k = _pop(lists, "probability", *_WEIBULL)
+        return rose_from_weibull(direction, frequency, a_ms, k, normalize=normalize, **lists, **settings)
     speed, probability = _pop(lists, "speed_ms", "probability")
     if "total_probability" not in given:
         return rose_from_winds(direction, speed, probability, normalize=normalize, **lists, **settings)

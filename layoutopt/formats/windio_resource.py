@@ -103,23 +103,19 @@ class _Resource:
         return fields
 
     def field(self, name: str) -> _Field:
+        """One field, without the axes of place and height."""
         data, dims = self._raw(name)
-        for axis in reversed(range(len(dims))):
-            if data.shape[axis] == 1:
-                data = data.take(0, axis)
-            elif dims[axis] == "height":
-                data = data.take(self._level(data.shape[axis]), axis)
-            elif dims[axis] in _PLACES:
-                if np.ptp(data, axis).any():
-                    raise InputError(
-                        f"{name} varies over the site (along '{dims[axis]}'), but we apply one climate to "
-                        "all turbines; give that of one point, here or with --wind"
-                    )
-                data = data.take(0, axis)
-            else:
-                continue
-            dims = dims[:axis] + dims[axis + 1 :]
-        return _Field(np.asarray(data), dims)
+        for axis, dim in enumerate(dims):
+            if dim in _PLACES and np.ptp(data, axis).any():
+                raise InputError(
+                    f"{name} varies over the site (along '{dim}'), but we apply one climate to all "
+                    "turbines; give that of one point, here or with --wind"
+                )
+        picks = {dim: 0 for dim, size in zip(dims, data.shape, strict=True) if size == 1 or dim in _PLACES}
+        if "height" in dims and "height" not in picks:
+            picks["height"] = self._level(data.shape[dims.index("height")])
+        picked = data[tuple(picks.get(dim, slice(None)) for dim in dims)]
+        return _Field(np.asarray(picked), [dim for dim in dims if dim not in picks])
 
     def flat(self, *names: str) -> list[Floats]:
         """The fields, each with one entry for every combination of their axes."""

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from layoutopt.farm import Curve, InputError, Turbine
+from layoutopt.farm import Curve, InputError, Turbine, notice
 from layoutopt.farm.checks import number
 from layoutopt.formats.curves import checked, cut, power_from_cp, tidy_curve
 from layoutopt.formats.yaml_file import entry
@@ -27,6 +27,8 @@ def turbine_from_windio(data: dict[str, Any]) -> Turbine:
         power = _running(Curve(watts.speed_ms, watts.values / 1e3), performance)
     else:
         shaft = power_from_cp(_curve(performance, "Cp"), diameter_m)
+        if "generator_efficiency" not in performance:
+            notice("the turbine gives Cp and no generator_efficiency, so its power includes no losses")
         efficiency = number("generator_efficiency", performance.get("generator_efficiency", 1), 0, 1)
         rated_kw = _number(performance, "rated_power") / 1e3 if performance.get("rated_power") else np.inf
         power = _running(Curve(shaft.speed_ms, np.minimum(shaft.values * efficiency, rated_kw)), performance)

@@ -68,7 +68,5 @@ def read_wind(
     if speed_unit is not None and reader is not read_wind_table:
         notice(f"{path.name}: --speed-unit applies only to plain tables")
     if options.height_m is not None and rose.height_m not in (None, options.height_m):
-        notice(
-            f"{path.name} gives the wind at {rose.height_m:g} m; it is taken to blow at {height_m:g} m instead"
-        )
+        notice(f"{path.name} gives the wind at {rose.height_m:g} m; it is put at {height_m:g} m instead")
     return replace(rose, name=rose.name or path.stem, height_m=options.height_m or rose.height_m)

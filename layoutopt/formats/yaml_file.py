@@ -13,6 +13,7 @@ from layoutopt.farm.limits import MAX_YAML_DEPTH, MAX_YAML_NODES
 from layoutopt.formats.text import in_file, read_text
 
 _TAG = "tag:yaml.org,2002:"
+_TOO_DEEP = f"nested deeper than the limit of {MAX_YAML_DEPTH} levels; check the brackets"
 _Base: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -113,9 +114,7 @@ def _check_size(text: str) -> None:
         if opened and level > opened[-1][2]:
             opened[-1][2] = level
         if level > MAX_YAML_DEPTH:
-            raise InputError(
-                f"{_line(event)}: nested deeper than the limit of {MAX_YAML_DEPTH} levels; check the brackets"
-            )
+            raise InputError(f"{_line(event)}: {_TOO_DEEP}")
         if nodes > MAX_YAML_NODES:
             raise InputError(
                 f"{_line(event)}: more than the limit of {MAX_YAML_NODES:,} values, with aliases "
@@ -130,6 +129,8 @@ def _line(event: Any) -> str:
 def _explain(error: yaml.MarkedYAMLError, text: str) -> str:
     mark = error.problem_mark or error.context_mark
     line = mark.line if mark else 0
+    if "nesting depth" in str(error.problem):  # the C scanner reads ahead, and meets its own limit first
+        return f"line {line + 1}: {_TOO_DEEP}"
     source = "".join(text.split("\n")[line : line + 1])
     if "\t" in source:
         remedy = "YAML allows no tabs here, so use spaces"
