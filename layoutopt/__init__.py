@@ -4,6 +4,50 @@ Each name is imported on first use, so that importing the package costs nothing.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from layoutopt.farm import Case as Case
+    from layoutopt.farm import Curve as Curve
+    from layoutopt.farm import Design as Design
+    from layoutopt.farm import InputError as InputError
+    from layoutopt.farm import Result as Result
+    from layoutopt.farm import Score as Score
+    from layoutopt.farm import Site as Site
+    from layoutopt.farm import Turbine as Turbine
+    from layoutopt.farm import WakeSettings as WakeSettings
+    from layoutopt.farm import WindRose as WindRose
+    from layoutopt.formats.export import save_result as save_result
+    from layoutopt.formats.load import load_case as load_case
+    from layoutopt.formats.result_file import load_result as load_result
+    from layoutopt.optimize import Interrupted as Interrupted
+    from layoutopt.optimize import Search as Search
+    from layoutopt.optimize import compare as compare
+    from layoutopt.optimize import optimize_design as optimize_design
+    from layoutopt.report.wakes import plot_wakes as plot_wakes
+    from layoutopt.wakes import assess as assess
+    from layoutopt.wakes import score as score
 
 __version__ = "1.0.0"
+
+_NAMES = {
+    "farm": "Case Curve Design InputError Result Score Site Turbine WakeSettings WindRose",
+    "formats.export": "save_result",
+    "formats.load": "load_case",
+    "formats.result_file": "load_result",
+    "optimize": "Interrupted Search compare optimize_design",
+    "report.wakes": "plot_wakes",
+    "wakes": "assess score",
+}
+_HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -3,6 +3,7 @@
 import click
 
 from layoutopt import __version__
+from layoutopt.commands import catalog, design, render
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -12,3 +13,10 @@ def main() -> None:
 
     Try `wfopt compare --effort quick`, or `wfopt init` to describe a site of your own.
     """
+
+
+for _command in (
+    *(design.joint, design.sequential, design.compare, design.layout, design.yaw, design.aep),
+    *(render.render, catalog.list_builtins, catalog.init),
+):
+    main.add_command(_command)

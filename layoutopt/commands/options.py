@@ -170,10 +170,17 @@ def output_options(callback: Callback) -> Callback:
 
 def read_case(inputs: dict[str, Any]) -> "Case":
     """The case that the input flags describe."""
+    from layoutopt.commands.results import compared
+    from layoutopt.farm import notice
+    from layoutopt.formats.builtin import resolve
     from layoutopt.formats.load import load_case
 
     overrides = dict(inputs)
-    return load_case(overrides.pop("source", None), **overrides)
+    source = overrides.pop("source", None)
+    if source is not None and (joint := compared(resolve("cases", source)).get("joint")):
+        notice(f"{source} holds a comparison, so its joint design is taken")
+        source = joint
+    return load_case(source, **overrides)
 
 
 def warn_of_violations(case: "Case") -> None:

@@ -156,7 +156,7 @@ def draw_wind_arrow(axes: Axes, direction_deg: float) -> None:
 
 def draw_key(figure: Figure, axes: Axes) -> None:
     """A one-line legend of what is labelled on `axes`, along the top of a `map_figure`."""
-    drawn = [item for item in axes.get_children() if str(item.get_label())[:1] not in ("", "_")]
+    drawn, _ = axes.get_legend_handles_labels()
     if drawn:
         figure.legend(
             handles=drawn, loc="upper right", ncols=len(drawn), fontsize=8, frameon=False, columnspacing=1.2

@@ -1,0 +1,74 @@
+"""The commands that search for a design or score one."""
+
+from typing import Any
+
+import click
+
+from layoutopt.commands.console import Output
+from layoutopt.commands.options import (
+    Command,
+    case_options,
+    output_options,
+    read_case,
+    search_options,
+    warn_of_violations,
+)
+
+
+def _search_command(goal: str, text: str) -> click.Command:
+    @click.command(goal, cls=Command, help=text)
+    @case_options
+    @search_options
+    @output_options
+    def command(inputs: dict[str, Any], settings: dict[str, Any], resume: bool, output: Output) -> None:
+        case = read_case(inputs)
+        from layoutopt.commands.searching import run_search  # after the case, so that a typo is found at once
+
+        if goal == "yaw":
+            warn_of_violations(case)
+        run_search(case, goal, settings, resume, output)
+
+    return command
+
+
+joint = _search_command("joint", "Optimise positions and yaw together.")
+sequential = _search_command("sequential", "Optimise positions with no yaw, then yaw on that layout.")
+layout = _search_command("layout", "Optimise positions, with no yaw.")
+yaw = _search_command("yaw", "Optimise yaw on a layout as it stands.")
+
+
+@click.command(cls=Command)
+@case_options
+@search_options
+@output_options
+@click.option("--dbhm", is_flag=True, help="Add the DBHM baseline; --method dbhm means the same.")
+def compare(
+    inputs: dict[str, Any], settings: dict[str, Any], resume: bool, output: Output, dbhm: bool
+) -> None:
+    """Compare joint with sequential, at equal effort."""
+    case = read_case(inputs)
+    from layoutopt.commands.searching import run_search
+
+    if settings.get("method") == "dbhm":
+        settings, dbhm = settings | {"method": "auto"}, True
+    run_search(case, "compare", settings, resume, output, dbhm=dbhm)
+
+
+@click.command(cls=Command)
+@case_options
+@output_options
+def aep(inputs: dict[str, Any], output: Output) -> None:
+    """Score a design as it stands."""
+    case = read_case(inputs)
+    from layoutopt.commands.results import deliver
+    from layoutopt.commands.searching import default_name
+    from layoutopt.formats.checkpoint import Checkpoint
+    from layoutopt.report.inputs import inputs_table
+    from layoutopt.wakes import assess
+
+    folder = output.folder(default_name(case, "aep"))
+    output.show([inputs_table(case)])
+    warn_of_violations(case)
+    result = assess(case)
+    Checkpoint(folder).remove()  # or --resume would replace this result
+    deliver({"aep": result}, folder, output)

@@ -1,0 +1,89 @@
+"""The command that draws a saved result."""
+
+from pathlib import Path
+
+import click
+
+from layoutopt.commands.console import Output, reporting
+from layoutopt.commands.options import NUMBER
+
+_KINDS = ("png", "pdf", "svg")
+
+
+@click.command()
+@click.argument("result", type=click.Path(path_type=Path))
+@click.option(
+    "--direction",
+    "directions_deg",
+    type=NUMBER,
+    metavar="DEG",
+    multiple=True,
+    help="Where the wind comes from; repeat it for more panels (default: the main direction).",
+)
+@click.option("--speed", "speed_ms", type=NUMBER, metavar="MS", help="Wind speed at the rose's height.")
+@click.option(
+    "--cross-section",
+    "distances",
+    type=NUMBER,
+    metavar="DIAMETERS",
+    multiple=True,
+    help="Cut across the wake this far behind a turbine; may be repeated.",
+)
+@click.option("--behind", metavar="NAME", help="The turbine for --cross-section (default: the most yawed).")
+@click.option("--resolution", type=int, metavar="N", help="Flow points along a side (default 320).")
+@click.option("--dpi", type=NUMBER, metavar="N", help="Dots per inch of a PNG (default 150).")
+@click.option(
+    "-o",
+    "--output",
+    "path",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="A .png, .pdf or .svg file (default: a PNG in the result's folder).",
+)
+@click.option("--quiet", is_flag=True, help="Show only notices and errors.")
+def render(
+    result: Path,
+    directions_deg: tuple[float, ...],
+    speed_ms: float | None,
+    distances: tuple[float, ...],
+    behind: str | None,
+    resolution: int | None,
+    dpi: float | None,
+    path: Path | None,
+    quiet: bool,
+) -> None:
+    """Draw the wakes of a saved result.
+
+    RESULT is a result folder or its result.json. A comparison's folder gives its designs side by side.
+    """
+    output = Output(quiet=quiet)
+    with reporting(output):
+        from layoutopt.commands.results import compared
+        from layoutopt.farm import InputError
+        from layoutopt.formats.folder import write_atomic
+        from layoutopt.formats.result_file import load_result
+
+        kind = "png" if path is None else path.suffix.lower().lstrip(".")
+        if kind not in _KINDS:
+            raise InputError(f"{path}: -o must name a file that ends in .png, .pdf or .svg")
+        parts = {part: load_result(folder) for part, folder in compared(result).items()}
+        loaded = None if parts else load_result(result)
+
+        from layoutopt.report.comparison import labelled
+        from layoutopt.report.style import DPI, figure_bytes
+        from layoutopt.report.wakes import DISTANCES, POINTS, plot_cross_section, plot_wakes
+
+        designs, points = loaded or labelled(parts), POINTS if resolution is None else resolution
+        if cut := bool(distances) or behind is not None:
+            figure = plot_cross_section(
+                designs, directions_deg, speed_ms, distances or DISTANCES, behind, points
+            )
+        else:
+            figure = plot_wakes(designs, directions_deg, speed_ms, points)
+        if path is None:
+            winds = [f"{direction:g}" for direction in directions_deg[:12]] or ["main"]
+            winds += [] if speed_ms is None else [f"{speed_ms:g}ms"]
+            name = "-".join(["cross-section" if cut else "wakes", *winds])
+            path = (result if result.is_dir() else result.parent) / f"{name}.png"
+        write_atomic(path, figure_bytes(figure, kind, DPI if dpi is None else dpi))
+        output.say(f"Saved {path}")
