@@ -20,6 +20,10 @@ class Wind(NamedTuple):
     speed_ms: float  # at hub height
 
 
+class TimeUp(Exception):
+    """Raised by a measurement for which no simulated time is left; it ends a controller's run."""
+
+
 class Plant(NamedTuple):
     """All that a model-free controller has of the farm. Arrays are `[trial][turbine]`."""
 
@@ -28,8 +32,7 @@ class Plant(NamedTuple):
     measure: Callable[[Floats, Floats | None], Floats]
     # (induction, yaw): the set-points that the controller now holds to be best; takes no time
     adopt: Callable[[Floats, Floats | None], None]
-    running: Callable[[], bool]  # whether there is time for another measurement
-    wind: Callable[[], Wind]  # at the met mast, during the last measurement
+    wind: Callable[[], Wind]  # at the met mast; it holds for the next measurement
     noise: float = 0.0  # the power meters' standard deviation, as a fraction
 
 
