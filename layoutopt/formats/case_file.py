@@ -139,7 +139,7 @@ def _wind(draft: Draft, entry: Any, folder: Path, source: str) -> None:
         draft.wind = WindSource(
             lambda options: rose_from_dict(entry, normalize=options["normalize"]), {}, source
         )
-        draft.keep_speeds = draft.keep_directions
+        draft.keep_speeds = draft.keep_directions and "bin_width_ms" in entry
         return
     entry = entry if isinstance(entry, dict) else {"file": entry}
     check_keys(entry, ("file", *ROSE_OPTIONS, *WIND_FILE_OPTIONS), "wind")

@@ -91,7 +91,8 @@ def _checked(wake: WakeSettings) -> WakeSettings:
 
 def _arrange(draft: Draft, fleet: Fleet) -> tuple[Site | None, list[_Spot], bool]:
     """The site and the turbines in local metres, and whether we had to lay them out."""
-    items = [draft.boundary, draft.layout and draft.layout.points, *(zone for zone, _ in draft.exclusions)]
+    points = None if draft.layout is None else draft.layout.points
+    items = [draft.boundary, points, *(zone for zone, _ in draft.exclusions)]
     if draft.boundary is None and (draft.layout is None or draft.exclusions):
         raise InputError("--count and --exclude need a site; add --boundary with a file or circle:X,Y,R")
     located = [item for item in items if item is not None]
@@ -209,4 +210,7 @@ def _with_yaw(case: Case, table: YawTable | None, moved: bool) -> Case:
             ) from None
         notice(f"the yaw table of {table.source} is dropped, as {error}")
         return case
+    if yaw[:, case.fixed].any():
+        notice(f"{table.source}: fixed turbines do not yaw, so their angles are ignored")
+        yaw[:, case.fixed] = 0
     return replace(case, start=Design(case.start.x_m, case.start.y_m, yaw))

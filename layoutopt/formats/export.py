@@ -19,7 +19,8 @@ def save_result(result: Result, folder: str | Path) -> dict[str, Any]:
     folder, case, design = Path(folder), result.case, result.design
     data, projection = result_to_dict(result), projection_of(case)
     write_atomic(folder / RESULT_FILE, result_json(data))  # first: it alone can give all the others again
-    facts = {
+    facts: dict[str, Any] = {
+        "name": case.names,
         "type": [case.turbines[kind].name for kind in case.type_index],
         "fixed": case.fixed.astype(int).tolist(),
         # One height for all is the turbine's own, and must not follow the layout to another turbine.
@@ -27,15 +28,11 @@ def save_result(result: Result, folder: str | Path) -> dict[str, Any]:
         "aep_gwh": data["turbine_aep_gwh"],
         "wake_loss_percent": data["turbine_wake_loss_percent"],
     }
-    names = {"name": case.names}
-    _write_columns(
-        folder / "layout.csv", names | position_columns(design.x_m, design.y_m, projection) | facts
-    )
+    # Numbers come first, so that no name can make its row look like a comment or a total.
+    _write_columns(folder / "layout.csv", position_columns(design.x_m, design.y_m, projection) | facts)
     _write_columns(folder / "sectors.csv", data["sectors"])
     write_yaw_table(folder / YAW_FILE, case, design)
-    rows = [
-        dict(zip(names | facts, row, strict=True)) for row in zip(case.names, *facts.values(), strict=True)
-    ]
+    rows = [dict(zip(facts, row, strict=True)) for row in zip(*facts.values(), strict=True)]
     write_atomic(folder / "layout.geojson", points_to_geojson(design.x_m, design.y_m, rows, projection))
     if (system := system_to_yaml(case, design)) is None:
         (folder / WINDIO_FILE).unlink(missing_ok=True)

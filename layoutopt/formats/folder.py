@@ -1,10 +1,13 @@
 """Where results go, and how each file gets there whole."""
 
+import atexit
 import csv
+import hashlib
 import io
 import itertools
 import os
 import re
+import sys
 import tempfile
 import uuid
 from collections.abc import Iterable, Sequence
@@ -21,6 +24,7 @@ YAW_FILE = "yaw.csv"
 _OUTPUTS = Path("outputs")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
+_claimed: set[Path] = set()
 
 
 def safe_name(name: str) -> str:
@@ -40,7 +44,9 @@ def prepare_folder(out: Path | None, default_name: str, force: bool) -> Path:
         if out is None and not force:
             numbered = (folder.with_name(f"{folder.name}-{n}") for n in itertools.count(2))
             names = itertools.chain([folder], numbered)
-            folder = next(name for name in names if not (name.is_file() or _holds_result(name)))
+            folder = next(
+                name for name in names if not (name.is_file() or _holds_result(name)) and _claim(name)
+            )
         elif not force and _holds_result(folder):
             raise InputError(f"{folder} already holds a result; choose another --out, or add --force")
         _try_writing(folder)
@@ -55,6 +61,33 @@ def _holds_result(folder: Path) -> bool:
     # A comparison keeps its results one level down.
     nested = (folder / name / RESULT_FILE for name in ("sequential", "joint"))
     return (folder / RESULT_FILE).exists() or any(path.exists() for path in nested)
+
+
+def _claim(folder: Path) -> bool:
+    """Reserve a default folder until this process ends, so that two runs at once do not share it."""
+    key = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:24]
+    lock = Path(tempfile.gettempdir(), f"wfopt-{key}.lock")
+    if sys.platform == "win32" or lock in _claimed:
+        return True
+    import fcntl
+
+    try:
+        descriptor = os.open(lock, os.O_CREAT | os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK, 0o600)
+    except OSError:
+        return True
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        os.close(descriptor)
+        return not isinstance(error, BlockingIOError)  # a file system without locks cannot tell
+    _claimed.add(lock)
+    atexit.register(_release, lock)
+    return True
+
+
+def _release(lock: Path) -> None:
+    with suppress(OSError):
+        lock.unlink()
 
 
 def _try_writing(folder: Path) -> None:

@@ -8,6 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from layoutopt.farm import Floats, InputError, Projection, Site, notice
+from layoutopt.farm.limits import MAX_COORDINATE_M
 from layoutopt.formats.located import DEGREES, Located
 from layoutopt.formats.outlines import enclosed, excluded, merge, parts
 from layoutopt.formats.projection import WGS84, convert, is_geographic, is_metric, local_projection
@@ -38,12 +39,13 @@ class Frame:
         if self.projection is None:
             return item.shape
         item, local = _settle(item, self.projection.user_crs), self.projection.local_crs
-        with in_file(item.source), np.errstate(invalid="ignore"):
-            # Points that the projection cannot hold are put out of reach, where they stay finite.
-            return shapely.transform(
-                item.shape,
-                lambda p: np.nan_to_num(convert(p, item.crs, local), nan=1e8, posinf=1e8, neginf=1e8),
-            )
+
+        def project(points: Floats) -> Floats:
+            moved = convert(points, item.crs, local)
+            return np.where(np.isfinite(moved), moved, MAX_COORDINATE_M)  # out of reach, but finite
+
+        with in_file(item.source):
+            return shapely.transform(item.shape, project)
 
     def near(self, shape: BaseGeometry) -> bool:
         return self.projection is None or bool(np.abs(shape.bounds).max() <= _REACH_M)
@@ -65,7 +67,7 @@ class Frame:
     def _checked(self, item: Located) -> BaseGeometry:
         if not self.near(shape := self.shape(item)):
             raise InputError(
-                f"{item.source}: some points lie more than {_REACH_M // 1000} km from the middle of the site; "
+                f"{item.source}: some points lie more than {_REACH_M // 1000} km from the site's middle; "
                 "check that x is east and y is north, and name the system of plain tables with --crs"
             )
         return shape

@@ -1,5 +1,6 @@
 """Shapefiles, KML and GeoPackages, plain or zipped, through pyogrio."""
 
+import io
 import re
 import tempfile
 import warnings
@@ -15,7 +16,7 @@ from layoutopt.farm.checks import at_most
 from layoutopt.farm.limits import MAX_FILE_BYTES, MAX_VERTICES
 from layoutopt.formats.features import Features
 from layoutopt.formats.projection import gis_module
-from layoutopt.formats.text import read_text
+from layoutopt.formats.text import read_bytes, read_text
 
 # GDAL goes by content, and some of its formats point at other files or servers: it sees only these.
 _SIGNATURES = {".shp": b"\x00\x00\x27\x0a", ".gpkg": b"SQLite format 3\x00"}
@@ -27,16 +28,14 @@ _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 def read_binary(path: Path, layer: str | None, points: bool) -> Features:
     """A shapefile or a GeoPackage. Of several layers, the one that holds `points`, or else areas."""
     suffix = path.suffix.lower()
-    at_most("bytes", path.stat().st_size, MAX_FILE_BYTES, "clip the file to the site")
-    with path.open("rb") as file:
-        if not file.read(16).startswith(_SIGNATURES[suffix]):
-            raise InputError(f"this is not a {suffix} file, despite its name; export it again")
+    if not read_bytes(path).startswith(_SIGNATURES[suffix]):
+        raise InputError(f"this is not a {suffix} file, despite its name; export it again")
     if suffix == ".shp" and not any(path.with_suffix(index).is_file() for index in (".shx", ".SHX")):
         raise InputError("its .shx file is missing; keep the .shp, .shx, .dbf and .prj files together")
     layers = _read_layers(path, layer, points)
     if len(layers) > 1:
         raise InputError(
-            f"there are several layers ({', '.join(layers)}); name one, as in {path.name}#{next(iter(layers))}"
+            f"there are several layers ({', '.join(layers)}); name one, as in FILE#{next(iter(layers))}"
         )
     return next(iter(layers.values()), Features([], [], None))
 
@@ -65,7 +64,7 @@ def read_zipped(path: Path, layer: str | None, points: bool) -> Features:
     suffixes = (".kml",) if path.suffix.lower() == ".kmz" else _SHAPEFILE_PARTS
     with tempfile.TemporaryDirectory() as folder:
         try:
-            with zipfile.ZipFile(path) as archive:
+            with zipfile.ZipFile(io.BytesIO(read_bytes(path))) as archive:
                 members = {PurePosixPath(info.filename): info for info in archive.infolist()}
                 main = [n for n in members if n.suffix.lower() == suffixes[0] and not n.name.startswith("._")]
                 if layer is not None and suffixes[0] == ".shp":
@@ -78,7 +77,9 @@ def read_zipped(path: Path, layer: str | None, points: bool) -> Features:
                         with archive.open(info) as member:
                             data = member.read(info.file_size)
                         Path(folder, "site" + name.suffix.lower()).write_bytes(data)
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError) as error:
+        except InputError:
+            raise
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
             raise InputError(f"the archive cannot be unpacked ({error}); export it again") from None
         read = read_kml if suffixes[0] == ".kml" else read_binary
         return read(Path(folder, "site" + suffixes[0]), layer, points)

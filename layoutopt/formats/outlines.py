@@ -1,5 +1,6 @@
 """From rings, lines and points as people draw them to valid polygons."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,7 +8,10 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from layoutopt.farm import Floats, InputError, notice
+from layoutopt.farm.checks import at_most
 
+MAX_OUTLINES = 1_000  # of a boundary that is drawn as lines
+_MAX_CROSSINGS = 500
 _QUARTER_SEGMENTS = 32
 _SLIVER = 1e-3  # of the area: a crossing that cuts off less than this is a slip of the digitiser
 
@@ -40,11 +44,13 @@ def repaired(polygon: BaseGeometry) -> BaseGeometry:
     """`polygon` without spikes and tiny loops. An outline that really crosses itself is refused."""
     if polygon.is_valid:
         return polygon
-    faces = parts(shapely.polygonize(parts(shapely.union_all(shapely.LineString(polygon.exterior.coords)))))
+    tangled = _is_tangled(polygon)
+    edge = shapely.LineString([] if tangled else polygon.exterior.coords)
+    faces = parts(shapely.polygonize(parts(shapely.union_all(edge))))
     areas = sorted(face.area for face in faces)
-    if not areas:
+    if not (areas or tangled):
         raise InputError("an outline encloses no area; give at least three vertices, not in one line")
-    if sum(areas[:-1]) > _SLIVER * areas[-1]:
+    if tangled or sum(areas[:-1]) > _SLIVER * areas[-1]:
         raise InputError(
             f"an outline crosses itself ({shapely.is_valid_reason(polygon)}); list the vertices in their "
             "order round it, and tell parcels apart, as with a 'parcel' column"
@@ -55,10 +61,20 @@ def repaired(polygon: BaseGeometry) -> BaseGeometry:
     return merge([part for part in parts(left) if part.geom_type == "Polygon"])
 
 
+def _is_tangled(polygon: BaseGeometry) -> bool:
+    """Whether it crosses itself often. Vertices in random order would take hours to cut at every crossing."""
+    rings = map(shapely.get_coordinates, shapely.get_rings(polygon))
+    sides = np.concatenate([shapely.linestrings(np.stack([xy[:-1], xy[1:]], axis=1)) for xy in rings])
+    tree = shapely.STRtree(sides)
+    found = (tree.query(sides[i : i + 8], predicate="crosses").shape[1] for i in range(0, len(sides), 8))
+    return any(total > _MAX_CROSSINGS for total in itertools.accumulate(found))
+
+
 def nest(rings: Sequence[BaseGeometry]) -> BaseGeometry:
     """Bare rings as parcels, where a ring inside another is a hole in it."""
     if len(rings) == 1:
         return rings[0]
+    at_most("outlines", len(rings), MAX_OUTLINES, "merge the parcels, or give them as polygons")
     outer, inner = shapely.STRtree(rings).query(rings, predicate="contains_properly")
     if not len(inner):
         return merge(rings)
@@ -67,7 +83,7 @@ def nest(rings: Sequence[BaseGeometry]) -> BaseGeometry:
     return merge(
         [
             rings[i].difference(shapely.union_all([rings[j] for j in inner[outer == i]]))
-            for i in np.flatnonzero(depth % 2 == 0)
+            for i in np.flatnonzero(depth % 2 == 0).tolist()
         ]
     )
 

@@ -40,7 +40,7 @@ def read_area(source: str | Path, base_dir: Path | None = None, *, exclusion: bo
         if read := GIS_READERS.get(path.suffix.lower()):
             return read(path, layer, False).area(str(path))
         if path.suffix.lower() not in _WINDIO:
-            return read_vertex_table(path)
+            return read_vertex_table(path, exclusion)
         if not exclusion:
             return boundary_from_windio(load_windio(path), str(path))
         if (zones := exclusions_from_windio(load_windio(path), str(path))) is None:

@@ -1,6 +1,7 @@
 """Tables of points: the vertices of a boundary or an exclusion, and layouts."""
 
 import os
+import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from layoutopt.farm import Floats, InputError
+from layoutopt.farm.checks import at_most
+from layoutopt.farm.limits import MAX_TURBINES, MAX_VERTICES
 from layoutopt.formats import units
 from layoutopt.formats.features import ATTRIBUTES
 from layoutopt.formats.folder import unguarded
@@ -30,13 +33,15 @@ _INITIALS = Column("easting", ("e",), units.METRES), Column("northing", ("n",), 
 _LONGITUDE = Column("longitude", ("longitude", "lon", "long", "lng", "xlong"), units.DEGREES)
 _LATITUDE = Column("latitude", ("latitude", "lat", "ylat"), units.DEGREES)
 _USER = Column("x in the user's system", ("user_x",)), Column("y in the user's system", ("user_y",))
+_HUB = Column("hub height", ATTRIBUTES["hub_height_m"], units.METRES)
 _PARCELS = ("parcel", "polygon", "part", "ring", "zone", "area", "region", "boundary", "exclusion", "shape")
 _ORDER = Column("order of the vertices", ("vertex", "order", "sequence", "seq", "vertex index", "vertex id"))
 
 
-def read_vertex_table(path: Path) -> Located:
-    """Outlines, as closed lines. One or two vertices alone are a point or a line."""
+def read_vertex_table(path: Path, exclusion: bool) -> Located:
+    """Outlines, as closed lines. In an exclusion, one or two vertices alone are a point or a line."""
     table = read_table(path)
+    at_most("vertices", len(table), MAX_VERTICES, "simplify the outlines")
     groups = _parcels(table)
     if (order := table.find(_ORDER)) is not None and order in table.numeric_columns():
         rank = table.numbers(order)
@@ -44,13 +49,21 @@ def read_vertex_table(path: Path) -> Located:
         groups = [g[np.argsort(rank[g])] if len(set(rank[g])) == len(g) else g for g in groups]
 
     def outlines(points: Floats) -> BaseGeometry:
-        return shapely.GeometryCollection([line for rows in groups for line in _lines(points[rows])])
+        found = [(rows[-1], line) for rows in groups for line in _lines(points[rows])]
+        for row, line in found:
+            if not exclusion and shapely.get_num_coordinates(line) < 3:
+                raise InputError(
+                    f"line {table.lines[row]} ends an outline of fewer than three vertices; add the others, "
+                    "and spell each parcel's label alike on all its rows"
+                )
+        return shapely.GeometryCollection([line for _, line in found])
 
     return _positions(table, path, outlines)
 
 
 def read_layout_table(path: Path) -> Layout:
     table = read_table(path)
+    at_most("turbines", len(table), MAX_TURBINES, "split the farm")
     points = _positions(table, path, shapely.MultiPoint)
     name, kind, fixed, hub = (_first(table, names) for names in ATTRIBUTES.values())
     if not table.headers and (words := sorted(set(range(table.width)) - set(table.numeric_columns()))):
@@ -60,7 +73,7 @@ def read_layout_table(path: Path) -> Layout:
         for index in (name, kind)
     )
     flags = [] if fixed is None else [_flag(table, row, fixed) for row in range(len(table))]
-    hubs = [] if hub is None else table.numbers(hub, Column("hub height", ("hub",), units.METRES), gaps=True)
+    hubs = np.empty(0) if hub is None else table.numbers(hub, _HUB, gaps=True)
     return Layout(points, names, types, flags, [None if np.isnan(hub_m) else hub_m for hub_m in hubs])
 
 
@@ -90,7 +103,7 @@ def _positions(table: Table, path: Path, build: Callable[[Floats], BaseGeometry]
         if not has(_X, _Y):
             return other
     elif has(*_USER):
-        other = Located(build(pairs(*map(table.read, _USER))), None, source)
+        other = Located(build(pairs(table.read(_USER[0]), table.read(_USER[1]))), None, source)
     east, north = _INITIALS if has(*_INITIALS) and not has(_X, _Y) else (_X, _Y)
     x, y = table.locate(east, north)
     shape = build(pairs(table.numbers(x, east), table.numbers(y, north)))
@@ -125,9 +138,13 @@ def _group(table: Table, columns: list[int]) -> list[np.ndarray]:
     key = ("",) * len(columns)
     for number, row in enumerate(table.rows):
         # A label that is written only on a parcel's first row holds until the next.
-        key = tuple(row[index].casefold() or above for index, above in zip(columns, key, strict=True))
+        key = tuple(_label(row[index]) or above for index, above in zip(columns, key, strict=True))
         groups.setdefault(key, []).append(number)
     return [np.array(rows) for rows in groups.values()]
+
+
+def _label(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).casefold().rstrip(". ")
 
 
 def _lines(points: Floats) -> list[BaseGeometry]:

@@ -1,6 +1,7 @@
 """result.json: a design, its figures, and the whole case that they came from."""
 
 import json
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -90,9 +91,9 @@ def _stage_to_dict(stage: Stage) -> dict[str, Any]:
 def result_path(path: str | Path) -> Path:
     """The result.json of a result folder, or `path` itself."""
     path = Path(path)
-    if not path.is_dir():
+    if not os.path.isdir(path):
         return path
-    if (path / RESULT_FILE).is_file():
+    if os.path.isfile(path / RESULT_FILE):
         return path / RESULT_FILE
     inner = sorted(str(file.parent) for file in path.glob(f"*/{RESULT_FILE}"))[:5]
     remedy = f"choose one of {', '.join(inner)}" if inner else "name the folder that a run wrote"

@@ -19,6 +19,8 @@ _MARKS = re.compile(
     r"|^[^#\n]*[:-][ \t]+!include\s",
     re.MULTILINE,
 )
+# A case file stays one even where a key is misspelt as windIO's.
+_OUR_MARKS = re.compile(r"^(format_version|wind|wake|layout)[ \t]*:", re.MULTILINE)
 # What we never read is not opened: bathymetry is large, and often left out when a system is shared.
 _UNUSED = {"attributes", "bathymetry", "elevation", "roads", "scada_data", "simulation_output"}
 
@@ -37,7 +39,10 @@ _Gate.add_constructor("!include", Loader.construct_scalar)
 def is_windio(path: str | Path) -> bool:
     """Whether this is a windIO system, site, farm, resource or turbine."""
     path = Path(path)
-    return path.suffix.lower() in (".yaml", ".yml") and _MARKS.search(read_text(path)) is not None
+    if path.suffix.lower() not in (".yaml", ".yml"):
+        return False
+    text = read_text(path)
+    return _MARKS.search(text) is not None and _OUR_MARKS.search(text) is None
 
 
 def load_windio(path: str | Path) -> dict[Any, Any]:
@@ -78,6 +83,8 @@ class _Expansion:
         at_most("values, with includes written out,", self.nodes, MAX_YAML_NODES, "use a smaller file")
         at_most("levels of nesting", depth, MAX_YAML_DEPTH, "flatten the files")
         if isinstance(data, list):
+            if set(map(type, data)) <= {int, float}:
+                return data
             return [self.value(item, folder, parents, depth + 1) for item in data]
         return {
             key: self.value(item, folder, parents, depth + 1)

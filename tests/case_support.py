@@ -1,0 +1,30 @@
+"""Small inputs for the tests of cases, sites and results."""
+
+import json
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+
+from layoutopt.formats.load import load_case
+
+needs_gis = pytest.mark.skipif(not (find_spec("pyogrio") and find_spec("pyproj")), reason="no gis extra")
+SQUARE = "x,y\n0,0\n2000,0\n2000,2000\n0,2000\n"
+DEGREE_RING = [[8.0, 55.0], [8.03, 55.0], [8.03, 55.02], [8.0, 55.02], [8.0, 55.0]]
+
+
+def put(folder: Path, name: str, content: str | dict) -> Path:
+    path = folder / name
+    path.write_text(content if isinstance(content, str) else json.dumps(content), encoding="utf-8")
+    return path
+
+
+def farm(**inputs):
+    """V80s in eight winds, on the given site or layout."""
+    count = {} if "layout" in inputs else {"count": 3}
+    return load_case(**{"turbine": "V80", "wind": "WF1", "direction_step_deg": 45} | count | inputs)
+
+
+def geojson(*shapes: tuple[str, list]) -> dict:
+    features = [{"type": "Feature", "geometry": {"type": kind, "coordinates": xy}} for kind, xy in shapes]
+    return {"type": "FeatureCollection", "features": features}
