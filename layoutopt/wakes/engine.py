@@ -1,5 +1,6 @@
 """A case made ready for the kernels."""
 
+import copy
 import math
 from typing import Any, NamedTuple
 
@@ -86,6 +87,12 @@ class Engine:
         self._greedy = np.full((1, case.count), GREEDY_INDUCTION, self.dtype)
         self._idle: list[tuple[Block, Any]] = []
 
+    def only(self, winds: Any) -> "Engine":
+        """The same engine, solving just these winds; the others then read as zero."""
+        some = copy.copy(self)
+        some.winds = winds
+        return some
+
     def new_block(self) -> Block:
         return new_block(self.case.count, self.dtype)
 
@@ -109,7 +116,7 @@ class Engine:
 
     def fields(self, count: int, x_m: Any, y_m: Any, yaw_deg: Any = None, induction: Any = None) -> Floats:
         """The first `count` of the `States`."""
-        out, memory = np.zeros((count, len(self.winds), len(x_m))), self._borrow()
+        out, memory = np.zeros((count, len(self.case.rose), len(x_m))), self._borrow()
         kernels.states(self.farm, memory[0], self.winds, *self.inputs(x_m, y_m, yaw_deg, induction), out)
         self._idle.append(memory)
         return out
@@ -126,7 +133,7 @@ class Engine:
     ) -> Gradient:
         """Exact slopes, by one reverse sweep. `controls` asks for those by yaw and induction too."""
         by_position = np.zeros((2, len(x_m)))
-        by_control = np.zeros((2 * controls, len(self.winds), len(x_m)))
+        by_control = np.zeros((2 * controls, len(self.case.rose), len(x_m)))
         backward = compiled(self.physics, reverse=True).address
         block, back = memory = self._borrow()
         design = self.inputs(x_m, y_m, yaw_deg, induction)

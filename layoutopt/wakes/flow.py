@@ -28,7 +28,7 @@ def nearest_wind(case: Case, direction_deg: float, speed_ms: float | None = None
 
 
 def single_wind(case: Case, design: Design, direction_deg: float, speed_ms: float | None = None) -> Case:
-    """The case in one certain wind, starting from `design` with the yaw and turbulence of the nearest wind."""
+    """The case in one certain wind, starting from `design` with the nearest wind's yaw and turbulence."""
     wind = nearest_wind(case, direction_deg, speed_ms)
     speed = case.rose.speed_ms[wind] if speed_ms is None else speed_ms
     rose = case.rose.take([wind], direction_deg=[direction_deg], speed_ms=[speed], probability=[1.0])

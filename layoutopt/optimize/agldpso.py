@@ -1,0 +1,260 @@
+"""Adaptive granularity learning distributed particle swarm optimisation (Wang et al. 2021).
+
+A particle is a point in the unit box: the movable turbines' x and y, then their yaw in each wind.
+Each generation, hashing adapts the size of random groups, and only each group's worst particle moves.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from layoutopt.optimize.chance import below, hashed, uniform
+from layoutopt.optimize.ground import Ground, pull_inside
+from layoutopt.optimize.problem import Problem, State
+from layoutopt.optimize.repair import repaired
+from layoutopt.optimize.team import meet, new_gate, together
+from layoutopt.optimize.vectors import WIDTH, add_scaled, lane_sum, load, splat
+from layoutopt.wakes.block import Block
+from layoutopt.wakes.jit import aligned, kernel
+from layoutopt.wakes.kernels import Farm, energies
+
+PARTICLES = 500
+SMALLEST_GROUP, LARGEST_GROUP = 10, math.isqrt(PARTICLES)
+BUCKETS = 50
+TO_GROUP_BEST, TO_SWARM_BEST = 1.0, 0.1
+MOST_COORDINATES = 20_000
+
+
+class Swarming(NamedTuple):
+    evaluations: int
+    slices: int
+    positions: bool
+    yaw: bool
+
+
+class Swarm(NamedTuple):
+    place: Any  # [particle][coordinate], padded to whole vectors
+    velocity: Any
+    fitness: Any  # AEP less the penalty for crowding
+    shadow: Any  # each particle's projection, for hashing
+
+
+class Coding(NamedTuple):
+    """How a particle becomes a design."""
+
+    positions: bool
+    max_yaw: float  # 0 where the particle holds no yaw
+    x: Any  # the start, for the turbines that stay
+    y: Any
+    movable: Any
+    penalty: float  # GWh for two turbines on one spot
+
+
+class Desk(NamedTuple):
+    """One thread's own memory. Each repeats the cheap bookkeeping, so they need not share it."""
+
+    block: Block
+    stream: Any
+    order: Any
+    moves: Any  # [group]: its worst particle and its best
+    axis: Any
+    x: Any  # [design][turbine]
+    y: Any
+    yaw: Any
+    energy: Any
+
+
+@kernel
+def _evaluate(farm: Farm, ground: Ground, coding: Coding, swarm: Swarm, desk: Desk, particles: Any) -> None:
+    count, moving = len(particles), len(coding.movable)
+    for d in range(count):
+        place = swarm.place[particles[d]]
+        x, y = desk.x[d], desk.y[d]
+        if coding.positions:
+            box = ground.box
+            for k, i in enumerate(coding.movable):
+                x[i], y[i] = pull_inside(
+                    ground, box[0] + place[k] * box[2], box[1] + place[moving + k] * box[3]
+                )
+            place = place[2 * moving :]
+        if coding.max_yaw > 0:
+            limit = np.float32(coding.max_yaw)
+            for wind in range(desk.yaw.shape[1]):
+                row, codes = desk.yaw[d, wind], place[wind * moving :]
+                for k in range(moving):
+                    row[np.uint64(coding.movable[k])] = (codes[k] + codes[k]) * limit - limit
+    energies(farm, desk.block, desk.x[:count], desk.y[:count], desk.yaw[:count], desk.energy[:count])
+    for d in range(count):
+        crowded = 0.0
+        if coding.positions:
+            x, y = desk.x[d], desk.y[d]
+            for i in range(len(x)):
+                for j in range(i):
+                    squared = (x[i] - x[j]) ** 2 + (y[i] - y[j]) ** 2
+                    if squared < ground.spacing[i, j] ** 2:
+                        crowded += 1.02 - math.sqrt(squared) / ground.spacing[i, j]
+        swarm.fitness[particles[d]] = desk.energy[d].sum() - coding.penalty * crowded
+
+
+@kernel
+def _regroup(swarm: Swarm, desk: Desk, size: int) -> tuple[int, int]:
+    """Adapt the group size, then pick each random group's worst and best. Gives the size and the swarm's best."""
+    fitness, shadow, order = swarm.fitness, swarm.shadow, desk.order
+    best, worst, low, high = 0, 0, shadow[0], shadow[0]
+    for p in range(PARTICLES):
+        best = p if fitness[p] > fitness[best] else best
+        worst = p if fitness[p] < fitness[worst] else worst
+        low, high = min(low, shadow[p]), max(high, shadow[p])
+    scale, offset = np.float32(BUCKETS / max(high - low, 1e-12)), np.float32(uniform(desk.stream))
+    near_best, near_worst = (
+        np.int32((shadow[best] - low) * scale + offset),
+        np.int32((shadow[worst] - low) * scale + offset),
+    )
+    balance = 0
+    for p in range(PARTICLES):
+        bucket = np.int32((shadow[p] - low) * scale + offset)
+        balance += (bucket == near_best) - (bucket == near_worst)
+    size = min(max(size + np.sign(balance), SMALLEST_GROUP), LARGEST_GROUP)
+    key = below(desk.stream, 1 << 32)
+    for p in range(PARTICLES):
+        other = np.uint32(min(np.int32(hashed(key, p) * np.float32(p + 1)), p))
+        order[p] = order[other]
+        order[other] = p
+    groups = PARTICLES // size
+    for group in range(groups):
+        last = PARTICLES if group == groups - 1 else (group + 1) * size  # the last takes the remainder
+        loser = leader = order[group * size]
+        least = most = fitness[loser]
+        for p in order[group * size : last]:
+            value = fitness[p]
+            loser, least = (p if value < least else loser), min(least, value)
+            leader, most = (p if value >= most else leader), max(most, value)
+        desk.moves[0, group], desk.moves[1, group] = loser, leader
+    return size, best
+
+
+@kernel
+def _move(place: Any, velocity: Any, leader: Any, best: Any, key: int) -> None:
+    for k in range(len(place)):
+        step = hashed(key, 3 * k) * velocity[k]
+        step += np.float32(TO_GROUP_BEST) * hashed(key, 3 * k + 1) * (leader[k] - place[k])
+        step += np.float32(TO_SWARM_BEST) * hashed(key, 3 * k + 2) * (best[k] - place[k])
+        velocity[k] = step if abs(step) > np.float32(1e-12) else np.float32(0)  # subnormals are slow
+        place[k] = min(max(place[k] + step, np.float32(0)), np.float32(1))
+
+
+@kernel
+def _fly(
+    farm: Farm,
+    ground: Ground,
+    coding: Coding,
+    swarm: Swarm,
+    desk: Desk,
+    gate: Any,
+    thread: int,
+    size: int,
+    due: int,
+) -> tuple[int, int]:
+    """Run generations until `due` evaluations are spent. Gives the group size and the number spent."""
+    threads, spent, width = gate[1], 0, swarm.place.shape[1]
+    mine = range(PARTICLES * thread // threads, PARTICLES * (thread + 1) // threads)
+    while spent < due:
+        key = below(desk.stream, 1 << 32)
+        for k in range(width):
+            desk.axis[k] = hashed(key, k)
+        for p in mine:
+            total = splat(0.0)
+            for k in range(0, width, WIDTH):
+                total = add_scaled(total, load(desk.axis, k), load(swarm.place, p * width + k))
+            swarm.shadow[p] = lane_sum(total)
+        meet(gate)
+        size, best = _regroup(swarm, desk, size)
+        meet(gate)
+        groups, key = PARTICLES // size, below(desk.stream, 1 << 32)
+        pairs = (groups + 1) // 2  # two designs in eight winds fill a vector
+        first, last = 2 * (pairs * thread // threads), min(2 * (pairs * (thread + 1) // threads), groups)
+        for group in range(first, last):
+            p, leader = desk.moves[0, group], desk.moves[1, group]
+            if p != best:  # only in a group of equals; others are reading it
+                _move(
+                    swarm.place[p], swarm.velocity[p], swarm.place[leader], swarm.place[best], key + p * 40503
+                )
+        _evaluate(farm, ground, coding, swarm, desk, desk.moves[0, first:last])
+        spent += groups
+        meet(gate)
+    return size, spent
+
+
+def coordinates(problem: Problem, positions: bool, yaw: bool) -> int:
+    return problem.movable * (2 * positions + len(problem.case.rose) * yaw)
+
+
+def _new_desk(problem: Problem, coding: Coding, width: int, stream: Any) -> Desk:
+    batch, winds = PARTICLES // SMALLEST_GROUP, len(problem.case.rose)
+    return Desk(
+        problem.fast.new_block(),
+        stream.copy(),
+        np.zeros(PARTICLES, np.uint32),
+        np.zeros((2, batch), np.uint32),
+        aligned((width,), np.float32),
+        np.tile(coding.x, (batch, 1)),
+        np.tile(coding.y, (batch, 1)),
+        np.zeros((batch, winds if coding.max_yaw else 1, problem.case.count), np.float32),
+        np.zeros((batch, winds)),
+    )
+
+
+def advance(problem: Problem, state: State, options: Swarming, threads: int) -> State:
+    farm, ground = problem.fast.farm, problem.ground
+    x, y = (values.astype(np.float32) for values in problem.centred(state))
+    max_yaw = math.radians(problem.case.max_yaw_deg) * options.yaw
+    coding = Coding(options.positions, max_yaw, x, y, ground.movable, problem.turbine_gwh)
+    used = coordinates(problem, options.positions, options.yaw)
+    width = -(-used // WIDTH) * WIDTH
+    swarm = Swarm(
+        aligned((PARTICLES, width), np.float32),
+        aligned((PARTICLES, width), np.float32),
+        np.zeros(PARTICLES),
+        np.zeros(PARTICLES, np.float32),
+    )
+    threads = min(threads, PARTICLES // LARGEST_GROUP // 2)
+    desks = [_new_desk(problem, coding, width, state["stream"]) for _ in range(threads)]
+    if "place" in state:
+        swarm.place[:], swarm.velocity[:], swarm.fitness[:] = (
+            state["place"],
+            state["velocity"],
+            state["fitness"],
+        )
+        size, spent = int(state["size"]), int(state["evaluations"])
+    else:
+        random = np.random.default_rng(state["stream"])
+        swarm.place[:, :used] = random.random((PARTICLES, used))
+        for batch in np.split(np.arange(PARTICLES, dtype=np.uint32), SMALLEST_GROUP):
+            _evaluate(farm, ground, coding, swarm, desks[0], batch)
+        size, spent = int(random.integers(SMALLEST_GROUP, LARGEST_GROUP + 1)), PARTICLES
+    done, gate = int(state.get("slice", 0)) + 1, new_gate(threads)
+    due = options.evaluations * done // options.slices - spent
+    size, more = together(lambda k: _fly(farm, ground, coding, swarm, desks[k], gate, k, size, due), threads)[
+        0
+    ]
+
+    desk, best = desks[0], int(swarm.fitness.argmax())
+    _evaluate(farm, ground, coding, swarm, desk, np.array([best], np.uint32))
+    design = {"x": state["x"], "y": state["y"]}
+    if options.positions:
+        design = repaired(problem, problem.placed(desk.x[0], desk.y[0])) or design
+    if options.yaw:
+        design["yaw"] = problem.yaw_in_degrees(desk.yaw[0])
+    memory = {"place": swarm.place, "velocity": swarm.velocity, "fitness": swarm.fitness, "size": size}
+    return (
+        design
+        | memory
+        | {
+            "stream": desk.stream,
+            "slice": done,
+            "estimate": swarm.fitness[best],
+            "evaluations": spent + more,
+            "fraction": done / options.slices,
+        }
+    )

@@ -1,0 +1,97 @@
+"""Climbing exact gradients in positions, and in the yaw of turbines that already steer.
+
+The method is the spectral projected gradient (Birgin, Martínez and Raydan 2000). Every iterate is
+feasible, and a step costs only a gradient, however many turbines there are.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from layoutopt.farm import Floats
+from layoutopt.optimize.ground import separate
+from layoutopt.optimize.problem import Problem, State
+from layoutopt.wakes import Engine
+
+_MEMORY = 8  # a step must beat the worst of this many before it
+
+# Centred positions [x or y][turbine] -> GWh to add to the AEP, and its slopes.
+Extra = Callable[[Floats], tuple[float, Floats]]
+
+
+class Polishing(NamedTuple):
+    steps: int
+    slices: int
+    exact: bool  # float64 on the model's own rotor rule, not the fast path
+
+
+def climb(problem: Problem, engine: Engine, state: State, steps: int, extra: Extra | None = None) -> State:
+    """The best design met in up to `steps` gradients, with "value" its AEP in the engine's winds."""
+    case, count = problem.case, problem.case.count
+    yaw = np.array(state["yaw"]) if "yaw" in state else None
+    steering = (np.empty(0, int),) * 2
+    if yaw is not None:
+        steering = np.nonzero((yaw != 0) & np.isin(np.arange(len(yaw)), engine.winds)[:, None])
+    # Roughly the inverse curvature of each variable, so that one step length suits them all.
+    share = problem.free.energy_gwh[engine.winds].sum() / problem.movable + 1e-12
+    scale = np.concatenate(
+        [
+            np.tile(~case.fixed, 2) * 10 * problem.diameter_m**2 / share,
+            np.degrees(1) ** 2 / (2 * problem.free.energy_gwh[steering] + 1e-12),
+        ]
+    )
+
+    def design(point: Floats) -> State:
+        if yaw is None:
+            return problem.placed(*point.reshape(2, count))
+        yaw[steering] = point[2 * count :]
+        return problem.placed(*point[: 2 * count].reshape(2, count)) | {"yaw": yaw}
+
+    def measure(point: Floats) -> tuple[float, Floats]:
+        at = design(point)
+        slopes = engine.gradient(at["x"], at["y"], yaw, controls=yaw is not None)
+        more, by_position = extra(point[: 2 * count].reshape(2, count)) if extra else (0.0, 0.0)
+        by_position = (np.array([slopes.x, slopes.y]) + by_position).ravel()
+        return slopes.aep_gwh + more, np.concatenate([by_position, slopes.yaw[steering]])
+
+    point = best = np.concatenate([*problem.centred(state), [] if yaw is None else yaw[steering]])
+    value, slope = measure(point)
+    recent, most, length, spent = [value], value, 0.2, 1
+    while spent < steps:
+        spent += 1
+        step = length * scale * slope
+        trial = point + np.clip(step, -problem.diameter_m / 2, problem.diameter_m / 2)
+        trial[2 * count :] = np.clip(trial[2 * count :], -case.max_yaw_deg, case.max_yaw_deg)
+        feasible = separate(problem.ground, trial[:count], trial[count : 2 * count], 100)
+        moved = trial - point
+        if feasible and np.abs(moved).max() < 1e-4:
+            break
+        reached, new_slope = measure(trial) if feasible else (-np.inf, slope)
+        if reached <= min(recent[-_MEMORY:]):
+            length /= 4
+            continue
+        bend = -(moved * (new_slope - slope)).sum()
+        spectral = (moved**2 / np.maximum(scale, 1e-300)).sum() / bend if bend > 0 else 4 * length
+        point, slope, length = trial, new_slope, min(max(spectral, 1e-4), 100.0)
+        recent.append(reached)
+        if reached > most:
+            best, most = trial, reached
+    return design(best) | {"value": most, "evaluations": spent}
+
+
+def _idle_gwh(problem: Problem) -> float:
+    """The energy of the winds that the polish leaves out."""
+    return float(np.delete(problem.free.energy_gwh, problem.live_winds, axis=0).sum())
+
+
+def advance(problem: Problem, state: State, options: Polishing, threads: int) -> State:
+    engine: Any = (problem.exact if options.exact else problem.fast).only(problem.live_winds)
+    done, steps = int(state.get("slice", 0)) + 1, options.steps // options.slices
+    climbed = climb(problem, engine, state, steps)
+    return climbed | {
+        "slice": done,
+        "estimate": climbed["value"] + problem.prepared(_idle_gwh),
+        "evaluations": climbed["evaluations"] + state.get("evaluations", 0),
+        "fraction": 1.0 if climbed["evaluations"] < steps else done / options.slices,
+    }

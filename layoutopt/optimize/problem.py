@@ -1,0 +1,112 @@
+"""A case with all that the searches prepare from it, and the state that passes between them."""
+
+import pickle
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from layoutopt.farm import Case, Design, InputError
+from layoutopt.optimize.ground import Ground, new_ground
+from layoutopt.wakes import Engine, score_without_wakes
+from layoutopt.wakes.rotor import ROTORS
+
+# All that a job needs to go on, as plain arrays, so that it can be saved or sent to another machine.
+# Every job keeps its best feasible design in "x", "y" and perhaps "yaw", and reports "estimate" (GWh),
+# "evaluations" and "fraction" (1 when done).
+State = dict[str, Any]
+
+
+def design_of(state: State) -> Design:
+    return Design(state["x"], state["y"], state.get("yaw"))
+
+
+def state_of(design: Design) -> State:
+    yaw = {} if design.yaw_deg is None else {"yaw": design.yaw_deg}
+    return {"x": design.x_m, "y": design.y_m} | yaw
+
+
+class Problem:
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.exact, self.fast = Engine(case), Engine(case, fast=True)
+        self.movable = int((~case.fixed).sum())
+        self.diameter_m = float(case.diameter_m[~case.fixed].mean())
+        self.free = score_without_wakes(case)
+        self.turbine_gwh = self.free.aep_gwh / self.movable
+        self.steers = self.exact.model.steers and case.max_yaw_deg > 0
+        self._prepared: dict[Any, Any] = {}
+        self._lock = threading.RLock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_bytes, (self.prepared(_to_bytes),)
+
+    def prepared(self, build: Callable[..., Any], *arguments: Any) -> Any:
+        """`build(self, *arguments)`, computed once however many threads ask."""
+        with self._lock:
+            if (build, arguments) not in self._prepared:
+                self._prepared[build, arguments] = build(self, *arguments)
+            return self._prepared[build, arguments]
+
+    @property
+    def ground(self) -> Ground:
+        return self.prepared(_ground)
+
+    @property
+    def live_winds(self) -> Any:
+        """The winds in which wakes can cost power, in the engine's order."""
+        return self.prepared(_live_winds)
+
+    def centred(self, state: State) -> tuple[Any, Any]:
+        return state["x"] - self.exact.centre_m[0], state["y"] - self.exact.centre_m[1]
+
+    def placed(self, x: Any, y: Any) -> State:
+        """Centred positions back on the map; fixed turbines keep their coordinates to the last bit."""
+        case, (east, north) = self.case, self.exact.centre_m
+        return {
+            "x": np.where(case.fixed, case.start.x_m, np.asarray(x, float) + east),
+            "y": np.where(case.fixed, case.start.y_m, np.asarray(y, float) + north),
+        }
+
+    def yaw_in_degrees(self, yaw: Any) -> Any:
+        """Rounding in float32 must not take an angle past the limit."""
+        return np.clip(np.degrees(np.asarray(yaw, float)), -self.case.max_yaw_deg, self.case.max_yaw_deg)
+
+    def aep_gwh(self, state: State) -> float:
+        return self.exact.aep_gwh(state["x"], state["y"], state.get("yaw"))
+
+    def sweep_seconds(self, winds: int) -> float:
+        """Roughly what the fast path takes for one layout. A formula, so that budgets never depend on a clock."""
+        case = self.case
+        directions = len(np.unique(case.rose.direction_deg))
+        near = min(1.0, 0.12 + 2.5 * (16 * directions / winds) / directions)
+        pair = 1 + near * (6 + 2 * len(ROTORS[self.fast.physics.rotor].points))
+        block_ns = case.count * (150 + pair * case.count / 2)
+        return block_ns * 1e-9 * max(winds / 16, 0.5) * len(self.fast.farm.sample_weight)
+
+
+def _to_bytes(problem: Problem) -> bytes:
+    return pickle.dumps(problem.case)
+
+
+@lru_cache(maxsize=2)
+def _from_bytes(case: bytes) -> Problem:
+    """A cluster's worker prepares each case once."""
+    return Problem(pickle.loads(case))
+
+
+def _ground(problem: Problem) -> Ground:
+    if problem.case.site is None:
+        raise InputError("placing turbines needs a site; give one with --boundary")
+    return new_ground(problem.case, problem.case.site, problem.exact.centre_m)
+
+
+def _live_winds(problem: Problem) -> Any:
+    case, winds = problem.case, problem.exact.winds
+    deep_wake = replace(case, rose=replace(case.rose, speed_ms=case.rose.speed_ms * 0.55))
+    free = problem.free.power_kw
+    live = (np.abs(free - score_without_wakes(deep_wake).power_kw) > 1e-3 * free).any(axis=1)
+    return winds[live[winds]]

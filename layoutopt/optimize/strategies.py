@@ -1,0 +1,169 @@
+"""The design goals: each method's plan run for every seed, and the best design made a result."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from layoutopt.farm import Case, InputError, Result, notice
+from layoutopt.farm.constraints import violations
+from layoutopt.optimize import plans
+from layoutopt.optimize.problem import Problem, State, design_of, state_of
+from layoutopt.optimize.repair import feasible_start
+from layoutopt.optimize.runner import Checkpoint, Progress, Run, Runner, scored
+from layoutopt.optimize.search import Search
+from layoutopt.optimize.workers import workers
+from layoutopt.optimize.yaw_steps import largest_step_deg, within_step
+from layoutopt.wakes import assess
+
+GOALS = ("joint", "sequential", "layout", "yaw")
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a search. `results` has the best feasible designs so far, by goal."""
+
+    def __init__(self, results: dict[str, Result]) -> None:
+        super().__init__()
+        self.results = results
+
+
+def optimize_design(
+    case: Case,
+    goal: str = "joint",
+    search: Search | None = None,
+    *,
+    progress: Callable[[Progress], None] | None = None,
+    checkpoint: Checkpoint | None = None,
+) -> Result:
+    """Search for the most AEP. `goal` is "joint", "sequential", "layout" or "yaw"."""
+    if goal not in GOALS:
+        raise InputError(f"unknown goal {goal!r}; choose from {', '.join(GOALS)}")
+    search = search or Search()
+    if search.method == "dbhm" and goal != "joint":
+        raise InputError(f"dbhm designs positions and yaw together; use it with joint or compare, not {goal}")
+    return _design(case, {goal: (goal, search)}, search, progress, checkpoint)[goal]
+
+
+def compare(
+    case: Case,
+    search: Search | None = None,
+    *,
+    dbhm: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+    checkpoint: Checkpoint | None = None,
+) -> dict[str, Result]:
+    """The "sequential" and "joint" designs at equal effort, and on request that of "dbhm"."""
+    search = search or Search()
+    if search.method == "dbhm":
+        search, dbhm = replace(search, method="auto"), True
+    goals = {"sequential": ("sequential", search), "joint": ("joint", search)}
+    if dbhm:
+        goals["dbhm"] = ("joint", replace(search, method="dbhm"))
+    return _design(case, goals, search, progress, checkpoint)
+
+
+def _start(problem: Problem, goal: str) -> State:
+    """Where a search begins, and what it must not end below. Given yaw counts only if it keeps the limits."""
+    case, given = problem.case, problem.case.start
+    layout = state_of(given.without_yaw()) if goal == "yaw" else feasible_start(problem)
+    offers = [layout]
+    if goal in ("yaw", "joint") and problem.steers and given.yaw_deg is not None:
+        yaw = np.clip(given.yaw_deg, -case.max_yaw_deg, case.max_yaw_deg) * ~case.fixed + 0.0
+        offers.append(layout | {"yaw": _keeping_steps(case, yaw)})
+    return max((scored(problem, offer) for offer in offers), key=lambda state: state["aep"])
+
+
+def _keeping_steps(case: Case, yaw: np.ndarray) -> np.ndarray:
+    kept = case.max_yaw_step_deg is None or largest_step_deg(case, yaw) <= case.max_yaw_step_deg
+    return yaw if kept else within_step(case, yaw)
+
+
+def _outcome(problem: Problem, run: Run, floors: list[State]) -> State:
+    """A run's best design that keeps every limit, or a floor that it failed to pass."""
+    best = run.best
+    offers = [best]
+    if "yaw" in best:
+        steered = scored(problem, best | {"yaw": _keeping_steps(problem.case, best["yaw"])})
+        offers = [steered, scored(problem, {"x": best["x"], "y": best["y"]})]
+    return max(offers + floors, key=lambda state: state["aep"])
+
+
+def _result(problem: Problem, goal: str, search: Search, runs: list[Run], outcomes: list[State]) -> Result:
+    case = problem.case
+    winner = max(range(len(runs)), key=lambda k: outcomes[k]["aep"])
+    best = outcomes[winner]
+    if goal != "layout" and problem.steers and "yaw" not in best:
+        best = best | {"yaw": np.zeros((len(case.rose), case.count))}
+    design = design_of(best)
+    if goal != "yaw" and (broken := violations(case, design)):
+        raise RuntimeError(f"the search returned an infeasible design: {broken[0]}")
+    return assess(
+        case,
+        design,
+        goal,
+        search.seed,
+        stages=tuple(runs[winner].stages),
+        method=search.method,
+        run_aep_gwh=tuple(float(outcome["aep"]) for outcome in outcomes),
+        interrupted=any(run.step for run in runs),
+    )
+
+
+def _design(
+    case: Case,
+    goals: dict[str, tuple[str, Search]],
+    search: Search,
+    progress: Callable[[Progress], None] | None,
+    checkpoint: Checkpoint | None,
+) -> dict[str, Result]:
+    problem = Problem(case)
+    if not problem.steers and any(goal != "layout" for goal, _ in goals.values()):
+        cause = (
+            "the yaw limit is 0" if problem.exact.model.steers else f"the {case.wake.model} model has no yaw"
+        )
+        notice(f"No turbine will yaw: {cause}.")
+    starts = {label: _start(problem, goal) for label, (goal, _) in goals.items()}
+    runs = {
+        label: [
+            Run(label, search.seed + k, plan, [starts[label]])
+            for plan in [plans.plan(problem, goal, settings)]
+            for k in range(search.runs)
+        ]
+        for label, (goal, settings) in goals.items()
+    }
+    outcomes: dict[str, list[State]] = {}
+    results: dict[str, Result] = {}
+
+    def conclude(label: str) -> None:
+        floors = [[starts[label], *outcomes.get("sequential", [])[k : k + 1]] for k in range(search.runs)]
+        outcomes[label] = [_outcome(problem, *pair) for pair in zip(runs[label], floors, strict=True)]
+        results[label] = _result(problem, *goals[label], runs[label], outcomes[label])
+
+    with workers(search.workers, search.scheduler) as (executor, threads):
+        runner = Runner(problem, executor, threads, progress, checkpoint)
+        runner.runs = [run for group in runs.values() for run in group]
+        for label, group in runs.items():
+            try:
+                if label == "dbhm":
+                    for run, before in zip(group, runs["sequential"], strict=True):
+                        run.plan = before.plan + plans.decomposition(problem, search)
+                        run.pool, run.stages = before.pool, before.stages
+                runner.finish(group)
+                if label == "joint" and "sequential" in runs:
+                    _catch_up(runner, group, outcomes["sequential"], search)
+                conclude(label)
+            except KeyboardInterrupt:
+                conclude(label)
+                raise Interrupted(results) from None
+    return results
+
+
+def _catch_up(runner: Runner, joint: list[Run], sequential: list[State], search: Search) -> None:
+    """A joint run that ends below the sequential design goes on from that design instead."""
+    behind = [
+        (run, rival) for run, rival in zip(joint, sequential, strict=True) if run.best["aep"] < rival["aep"]
+    ]
+    for run, rival in behind:
+        run.plan, run.pool = run.plan + plans.from_sequential(runner.problem, search), [rival]
+    if behind:
+        runner.finish([run for run, _ in behind])
