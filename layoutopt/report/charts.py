@@ -9,11 +9,11 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from layoutopt.farm import Case, Floats, Result
 from layoutopt.report import maps
-from layoutopt.report.style import FAINT, GREY, INK, SERIES, as_text, colour_bar, dress, new_figure
+from layoutopt.report.style import GREY, INK, SERIES, as_text, colour_bar, dress, new_figure
 from layoutopt.report.summary import yaw_winds
 from layoutopt.report.tables import gwh, shortened
 from layoutopt.wakes import score_without_wakes
@@ -33,7 +33,7 @@ def plot_layout(designs: Mapping[str, Result]) -> Figure:
         100 - 100 * np.divide(result.turbine_aep_gwh[own], alone, out=np.ones(len(alone)), where=alone > 0)
         for result in designs.values()
     ]
-    scale = Normalize(min(0.0, np.min(losses)), max(1.0, np.max(losses)))
+    scale = Normalize(np.floor(np.min(losses) + 1e-6), np.floor(np.max(losses)) + 1)
     size = float(np.clip(3000 / case.count, 12, 70))
     for axes, result, loss in zip(grid[0], designs.values(), losses, strict=True):
         design, start = result.design, case.start
@@ -69,15 +69,16 @@ def plot_rose(case: Case) -> Figure:
     # One outline for each band draws far quicker than a bar for each sector.
     angles = np.radians(directions[:, None] + 0.45 * width * np.array([-1, -1, -0.5, 0, 0.5, 1, 1])).ravel()
     wedge = np.array([0, 1, 1, 1, 1, 1, 0])
-    colours = colormaps["GnBu"](np.linspace(0.95, 0.3, len(names))[::-1])
+    colours = colormaps["GnBu"](np.linspace(0.3, 0.95, len(names)) if len(names) > 1 else [0.6])
     for k, (name, colour) in enumerate(zip(names, colours, strict=True)):
-        reach = reach + member @ np.bincount(sector, rose.probability * (band == k))
+        reach = reach + member @ np.bincount(sector, 100 * rose.probability * (band == k))
         axes.fill(angles, np.outer(reach, wedge).ravel(), color=colour, lw=0, label=name, zorder=2 - k / 100)
     axes.set_thetagrids(range(0, 360, 45), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])
     axes.set_rlim(0, 1.05 * reach.max())
     axes.set_rlabel_position(directions[np.argmin(reach)] + width / 2)
-    axes.yaxis.set(major_locator=MaxNLocator(4, prune="lower"), major_formatter=PercentFormatter(1))
-    axes.grid(color=FAINT)
+    axes.yaxis.set(major_locator=MaxNLocator(4, prune="lower"), major_formatter=StrMethodFormatter("{x:g}%"))
+    axes.grid(color=GREY, alpha=0.4, linewidth=0.6)
+    axes.set_axisbelow(False)
     axes.tick_params(labelsize=8, labelcolor=INK)
     axes.spines[:].set_color(GREY)
     figure.suptitle(
@@ -107,9 +108,11 @@ def plot_convergence(designs: Mapping[str, Result]) -> Figure:
         dress(axes, f"{label}: {gwh(result.start_aep_gwh)} to {gwh(result.aep_gwh)} GWh", "", "AEP (GWh)")
     grid[-1].set_xlabel("stage, and its evaluations; lines are the search's own estimates, dots exact scores")
     ends = [stage.aep_gwh for result in searched.values() for stage in result.stages]
-    ends += [result.start_aep_gwh for result in searched.values()]
-    room = max(float(np.ptp(ends)), 1e-3 * max(ends), 1e-6)
-    grid[0].set_ylim(min(ends) - 0.08 * room, max(ends) + 0.18 * room)
+    start = min(result.start_aep_gwh for result in searched.values())
+    # A poor start is left out of the frame, or it would flatten what the later stages gain.
+    low = min(*ends, max(start, min(ends) - max(float(np.ptp(ends)), 0.05 * max(ends))))
+    room = max(max(*ends, start) - low, 1e-3 * max(ends), 1e-6)
+    grid[0].set_ylim(low - 0.08 * room, low + 1.18 * room)
     grid[0].ticklabel_format(axis="y", useOffset=False)
     return figure
 

@@ -46,7 +46,7 @@ def gain_table(designs: Mapping[str, Result]) -> Table:
     title = "Annual energy"
     if {"Joint", "Sequential"} <= designs.keys():
         joint, sequential = designs["Joint"], designs["Sequential"]
-        title += f": joint is {gain(joint.aep_gwh, sequential.aep_gwh)} on sequential, both with yaw"
+        title += f": joint against sequential, both with yaw, {gain(joint.aep_gwh, sequential.aep_gwh)}"
         if len(joint.run_aep_gwh) > 1 and min(joint.run_aep_gwh) < sequential.aep_gwh < joint.aep_gwh:
             warnings.append("Some joint runs end below the best sequential one, so the gain may be noise.")
     return Table(title, ["", *_columns(designs)], rows, notes, warnings)

@@ -40,7 +40,7 @@ def extent_of(case: Case, designs: Sequence[Design], margin_diameters: float = 3
     if case.site is not None:
         points = np.concatenate([points, shapely.get_coordinates(case.site.boundary)])
     low, high = points.min(axis=0), points.max(axis=0)
-    half = (high - low) / 2 + max(margin_diameters * case.diameter_m.max(), 0.05 * (high - low).max())
+    half = (high - low) / 2 + max(margin_diameters * case.diameter_m.max(), 0.08 * (high - low).max())
     half = np.maximum(half, half.max() / 2)
     (west, south), (east, north) = (low + high) / 2 - half, (low + high) / 2 + half
     return Extent(west, east, south, north)

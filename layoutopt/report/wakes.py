@@ -15,7 +15,7 @@ from layoutopt.farm import Case, Floats, InputError, Result
 from layoutopt.farm.checks import at_most, number
 from layoutopt.farm.limits import MAX_PLOT_POINTS
 from layoutopt.report import maps
-from layoutopt.report.style import GREY, INK, as_text, colour_bar, dress, new_figure
+from layoutopt.report.style import INK, as_text, colour_bar, dress, new_figure
 from layoutopt.report.summary import label_of
 from layoutopt.report.tables import shortened
 from layoutopt.wakes import flow_speed_ms, score, single_wind
@@ -25,7 +25,7 @@ DISTANCES = (3.0, 5.0, 7.0)  # of cross-sections, in diameters
 _MOST_PANELS = 48
 _BANDS = 14
 # The free wind is near white, and the deepest wake dark but still lighter than a rotor.
-_DEPTH = ListedColormap(["white", *colormaps["GnBu"](np.linspace(0, 0.97, 255))])
+_DEPTH = ListedColormap(["white", *colormaps["GnBu"](np.linspace(0, 0.88, 255))])
 
 Results = Result | Mapping[str, Result]
 
@@ -64,7 +64,7 @@ def plot_wakes(
     top = max(field[2].max() for field in fields)
     absolute = len({float(farm.rose.speed_ms[0]) for farm in farms}) == 1 and top > 0
     for axes, farm, (x, y, speed) in zip(grid.flat, farms, fields, strict=False):
-        shown = speed if absolute else np.divide(100 * speed, speed.max() or 1.0)
+        shown = speed if absolute else 100 - 100 * (speed.max() - speed) / (speed.max() or 1.0)
         contours = _contours(axes, x, y, shown, top if absolute else 100.0)
         maps.draw_site(axes, farm.site)
         yaw = farm.start.yaw_deg
@@ -74,7 +74,9 @@ def plot_wakes(
         grid.flat[spare - columns].tick_params(labelbottom=True)
         grid.flat[spare].remove()
     label = f"wind speed at {height_m:g} m ({'m/s' if absolute else '% of the free wind'})"
-    maps.map_colour_bar(figure, contours, label, ticks=MaxNLocator(7))
+    low, high = contours.levels[[0, -1]]
+    ticks = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(low, high)
+    maps.map_colour_bar(figure, contours, label, ticks=[tick for tick in ticks if low <= tick <= high])
     maps.draw_key(figure, grid[0, 0])
     return figure
 
@@ -94,14 +96,18 @@ def plot_cross_section(
     panels = _panels(results, direction_deg, speed_ms)
     distances = [number("the cross-section's distance in diameters", d, 0.1, 100) for d in distance_diameters]
     at_most("panels", len(panels) * len(distances), _MOST_PANELS, "ask for fewer directions or distances")
-    figure = new_figure(max(3.1 * len(distances), 4.6) + 1.3, 2.2 * len(panels) + 0.55)
+    figure = new_figure(
+        max(3.1 * len(distances), 4.6) + 1.3,
+        2.3 * len(panels) + 0.55 + 0.7 * (len(distances) == 1) * len(panels),
+    )
     grid = figure.subplots(len(panels), len(distances), squeeze=False, sharey="row")
     turbines = [_source(farm, behind) for _, farm in panels]
     cuts = [
         [_cut(farm, i, distance, _points(points) // 2) for distance in distances]
         for (_, farm), i in zip(panels, turbines, strict=True)
     ]
-    levels = MaxNLocator(_BANDS).tick_values(0, max(1.0, *(cut[2].max() for row in cuts for cut in row)))
+    deepest = max(1.0, *(cut[2].max() for row in cuts for cut in row))
+    levels = MaxNLocator(2 * _BANDS, steps=[1, 2.5, 5, 10]).tick_values(0, deepest)
     for (label, farm), i, row, row_axes in zip(panels, turbines, cuts, grid, strict=True):
         yaw = 0.0 if farm.start.yaw_deg is None else farm.start.yaw_deg[0, i]
         diameter, name = farm.diameter_m[i], shortened(farm.names[i], 16)
@@ -109,12 +115,15 @@ def plot_cross_section(
             contours = axes.contourf(*cut, levels=levels, cmap=_DEPTH, vmin=levels[1] / 2)
             rotor = Ellipse((0, farm.hub_height_m[i]), diameter * np.cos(np.radians(yaw)), diameter)
             axes.add_artist(rotor).set(fill=False, edgecolor=INK, linestyle="--", linewidth=0.9)
-            title = f"{distance:g} D behind {name}, yawed {yaw:+.0f}°"
+            title = f"{distance:g} D behind {name}, yaw {round(yaw):+}°"
             side = "height (m)" * (axes is row_axes[0])
-            dress(axes, title, "to the right, looking downwind (m)", side, grid=False)
+            below = "to the right, looking downwind (m)" * (row is cuts[-1])
+            dress(axes, title, below, side, grid=False)
             axes.set_aspect("equal")
         heading = as_text(f"{label}: {_wind_text(farm)}")
-        row_axes[0].text(0, 1.19, heading, transform=row_axes[0].transAxes, fontsize=9, color=GREY)
+        row_axes[0].annotate(
+            heading, (0, 1), (0, 21), "axes fraction", "offset points", size=10, weight="bold", color=INK
+        )
     colour_bar(figure, contours, "speed lost (%)", ax=grid, shrink=min(0.75, 2 / len(panels)), pad=0.02)
     return figure
 

@@ -1,0 +1,94 @@
+"""Ctrl-C, a kill, and the checkpoint that outlives them."""
+
+import json
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import ROOT
+
+from layoutopt import InputError, load_case, load_result
+from layoutopt.farm.constraints import violations
+from layoutopt.formats.checkpoint import Checkpoint, find_checkpoint, fingerprint
+
+RUN = "sequential --case small.yaml --effort quick --runs 3 --no-plots --json"
+FOLDER = Path("outputs/small-sequential")
+
+
+def stopped_run(sign):
+    """Start a run, and send it a signal once it has saved some state."""
+    words = [sys.executable, ROOT / "cli.py", *RUN.split(), "--workers", "1"]
+    # A test runner in the background would hand down an ignored Ctrl-C.
+    heed = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)  # noqa: E731
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(words, preexec_fn=heed, **pipes) as process:
+        try:
+            while Checkpoint(FOLDER).is_empty():
+                assert process.poll() is None, process.stderr.read()
+                time.sleep(0.005)
+            process.send_signal(sign)
+            _, said = process.communicate(timeout=120)
+        finally:
+            process.kill()
+    return process.returncode, said
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
+def test_a_resumed_run_ends_as_an_unbroken_one(wfopt, name):
+    status, said = stopped_run(getattr(signal, name))
+    if name == "SIGINT":
+        assert status == 130, said
+        assert "--resume" in said and "Traceback" not in said
+        so_far = load_result(FOLDER)
+        assert so_far.interrupted
+        assert violations(so_far.case, so_far.design) == []
+    assert "--seed (it had 0)" in wfopt(f"{RUN} --resume --seed 1", status=2).stderr
+    unbroken = json.loads(wfopt(RUN).stdout)
+    assert Checkpoint(FOLDER).exists(), "a fresh run must leave the interrupted one alone"
+    resumed = json.loads(wfopt(f"{RUN} --resume").stdout)
+    for key in ("x_m", "y_m", "yaw_deg", "aep_gwh", "run_aep_gwh", "interrupted"):
+        assert resumed[key] == unbroken[key]
+    assert not load_result(FOLDER).interrupted
+    assert "no interrupted run" in wfopt(f"{RUN} --resume", status=2).stderr
+
+
+def test_arrays_come_back_as_they_were_put(tmp_path):
+    store = Checkpoint(tmp_path)
+    store.begin({"command": "joint"})
+    assert store.get("swarm") is None
+    store.put("swarm", {"x": np.zeros(3)})
+    store.put("swarm", {"file": np.array([2**63], np.uint64), "step": np.array(0.5, np.float32)})
+    back = Checkpoint(tmp_path).get("swarm")
+    assert {key: (value.dtype, value.tolist()) for key, value in back.items()} == {
+        "file": (np.uint64, [2**63]),
+        "step": (np.float32, 0.5),
+    }
+    store.begin({"command": "joint"})
+    assert store.get("swarm") is None
+
+
+def test_damaged_or_pickled_state_is_not_used(tmp_path, caplog):
+    store = Checkpoint(tmp_path)
+    store.put("cut", {"x": np.arange(100.0)})
+    path = tmp_path / ".checkpoint/cut.npz"
+    path.write_bytes(path.read_bytes()[:200])
+    np.savez(path.with_name("pickled.npz"), x=np.array([{}], object))
+    assert store.get("cut") is None
+    assert store.get("pickled") is None
+    assert caplog.text.count("damaged") == 2
+
+
+def test_only_what_decides_the_result_must_match(tmp_path, workplace):
+    case = load_case("small.yaml")
+    Checkpoint(tmp_path).begin(fingerprint(case, "joint", {"seed": 0, "workers": 1}))
+    same = fingerprint(load_case("small.yaml"), "joint", {"seed": 0, "workers": 8})
+    assert find_checkpoint([tmp_path / "absent", tmp_path], same, "here").result_folder == tmp_path
+    for other in (replace(case, max_yaw_deg=10), load_case("small.yaml", boundary="circle:250,150,400")):
+        with pytest.raises(InputError, match="differs in case"):
+            find_checkpoint([tmp_path], fingerprint(other, "joint", {"seed": 0}), "here")
