@@ -8,16 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from layoutopt.control.mpc_controllers import PART_STEP_S, TURBINE_LAG_S
+from layoutopt.control.mpc_controllers import PART_STEP_S, TURBINE_LAG_S, WEIGHTS
 from layoutopt.control.mpc_demand import MAX_DURATION_S, Demand
 from layoutopt.control.mpc_problem import share_out
 from layoutopt.control.mpc_scheme import CENTRAL_STRIDE, Scheme, Timing
 from layoutopt.control.partition import Partition, coupling
+from layoutopt.control.partition_cost import part_totals
 from layoutopt.control.plant import WAKE_STEP_S, DelayedPlant, Reading
-from layoutopt.farm import Case, Floats, notice
+from layoutopt.farm import Case, Floats, InputError, notice
 from layoutopt.farm.checks import number, store
+from layoutopt.wakes import score
 
 EQUAL_SHARES_S = 50.0  # t0: until then, every turbine is asked for the same power
+USUAL_DEMAND_SHARE = 0.29  # of the way from minimum to greedy power, as 60 MW is on grid42
 MOST_SAMPLES = 20_000  # in the recorded series; a longer run is recorded less often
 
 
@@ -27,8 +30,11 @@ class TrackingSettings:
     min_power_percent: float = 10.0  # Pmin, of each turbine's rated power
     noise: float = 0.0  # of the power meters, as a fraction
     seed: int = 0
+    weights: str = "paper"
 
     def __post_init__(self) -> None:
+        if self.weights not in WEIGHTS:
+            raise InputError(f"there are no weights named '{self.weights}'; choose {' or '.join(WEIGHTS)}")
         store(
             self,
             duration_s=number("the simulated time in s (--duration)", self.duration_s, 1, MAX_DURATION_S),
@@ -89,14 +95,25 @@ class Tracking:
         return max(self.timings, key=lambda timing: timing.mean_s)
 
 
+def _minimum_mw(case: Case, percent: float) -> Floats:
+    rated_kw = np.array([turbine.rated_power_kw for turbine in case.turbines])[case.type_index]
+    return rated_kw[~case.fixed] / 1e3 * percent / 100
+
+
+def usual_demand_mw(case: Case, min_power_percent: float) -> float:
+    """A demand that leaves a case from `in_wind` about as much room as the paper's does, to two digits."""
+    greedy_mw = score(case, case.start).power_kw[0, ~case.fixed] / 1e3
+    low_mw = np.minimum(_minimum_mw(case, min_power_percent), greedy_mw)
+    return float(f"{(low_mw + USUAL_DEMAND_SHARE * (greedy_mw - low_mw)).sum():.2g}")
+
+
 class _Farm:
     """The delayed plant as the controllers see it: our own turbines, each with a minimum power."""
 
     def __init__(self, plant: DelayedPlant, min_power_percent: float, demand_mw: float) -> None:
         case = plant.case
         self.plant, self.own, self._asked_mw = plant, np.flatnonzero(~case.fixed), np.zeros(case.count)
-        rated_mw = np.array([turbine.rated_power_kw / 1e3 for turbine in case.turbines])[case.type_index]
-        self._least_mw = rated_mw[self.own] * min_power_percent / 100
+        self._least_mw = _minimum_mw(case, min_power_percent)
         self._read(plant.truth)
         self.greedy_power_mw = float(self.power_mw.sum())
         # The shares depend on the available powers, and those on the shares.
@@ -138,13 +155,14 @@ def track_demand(
         _Farm(one, settings.min_power_percent, demand.power_mw[0])
         for one in (plant, DelayedPlant(case, WAKE_STEP_S))
     )
-    scheme = Scheme(labels, coupling(case, partition.direction_deg).feeding, farm.power_mw)
+    priority = WEIGHTS[settings.weights](coupling(case, partition.direction_deg))
+    scheme = Scheme(labels, priority, farm.power_mw)
     steps = round(settings.duration_s / PART_STEP_S)
     stride = CENTRAL_STRIDE * math.ceil(steps / CENTRAL_STRIDE / MOST_SAMPLES)
     excess_mw = 0.0
 
     def sample(demand_mw: float) -> tuple[float | Floats, ...]:
-        parts = (np.bincount(labels, values[farm.own]) for values in plant.truth[:2])
+        parts = (part_totals(labels, values[farm.own]) for values in plant.truth[:2])
         return round(plant.time_s, 6), demand_mw, farm.low_mw.sum(), equal.available_mw.sum(), *parts
 
     samples = [sample(demand.power_mw[0])]
@@ -155,7 +173,9 @@ def track_demand(
                 progress(plant.time_s)
         backward = plant.time_s >= EQUAL_SHARES_S
         set_point_mw = scheme.step(demand_mw, farm.power_mw, farm.low_mw, farm.available_mw, backward)
-        excess_mw = max(excess_mw, (set_point_mw - farm.available_mw).max(), (farm.low_mw - set_point_mw).max())
+        excess_mw = max(
+            excess_mw, (set_point_mw - farm.available_mw).max(), (farm.low_mw - set_point_mw).max()
+        )
         farm.step(set_point_mw)
         if step % stride == 0 or step == steps:
             samples.append(sample(demand_mw))
@@ -179,6 +199,8 @@ def _tell_of_limits(run: Tracking) -> None:
                 f"{series.time_s[beyond][0]:g} s, by up to {beyond_mw.max():,.2f} MW; the farm then {outcome}"
             )
     if unsolved := sum(timing.unsolved for timing in run.timings):
-        notice(f"OSQP stopped short of its tolerance {unsolved} times; its last iterate was used, within limits")
+        notice(
+            f"OSQP stopped short of its tolerance {unsolved} times; its last iterate was used, within limits"
+        )
     if run.settings.duration_s < run.demand.time_s[-1]:
         notice(f"the run ends at {run.settings.duration_s:g} s, before the demand series; see --duration")

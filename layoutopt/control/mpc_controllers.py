@@ -3,9 +3,12 @@
 Each is given only what the paper's Figure 3 gives it, and all powers are in MW.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from layoutopt.control.mpc_problem import HORIZON, HorizonProblem, share_out
+from layoutopt.control.partition import Coupling
 from layoutopt.control.partition_cost import Labels
 from layoutopt.farm import Floats
 
@@ -16,6 +19,7 @@ INTEGRAL, CENTRAL_SMOOTHING = 0.8, 0.2  # Qξ, S
 
 # The paper gives no value for these.
 FEEDING_OFFSET = 1.0  # κ
+SHADING_OFFSET = 0.1
 EXPONENT_STEP = 0.05  # R in the Hessian follows λ in such steps, since each costs a factorisation
 CENTRAL_SPREAD = 0.2
 REFERENCE_LAG_S = 0.5
@@ -23,6 +27,19 @@ AT_LIMIT_MW = 1e-3
 
 _AHEAD = np.arange(1, HORIZON + 1)
 _SINCE = np.maximum(_AHEAD[:, None] - np.arange(HORIZON), 0)  # steps from input j to prediction k
+
+
+def _by_shading(graph: Coupling) -> Floats:
+    """Ours: a turbine is asked for less, the more its wake covers of the others."""
+    shading = SHADING_OFFSET + graph.weight.sum(axis=1)
+    return shading.max() / shading
+
+
+# Each gives a priority of 1 or more for every turbine; R is that to the power -λ.
+WEIGHTS: dict[str, Callable[[Coupling], Floats]] = {
+    "paper": lambda graph: graph.feeding + FEEDING_OFFSET,
+    "shading": _by_shading,
+}
 
 
 def _held_one_step(step_response: Floats) -> Floats:
@@ -43,18 +60,18 @@ class Reference:
 
 
 class PartController:
-    """Eq. 13: set-points for one part's turbines, with most asked of those in most wakes.
+    """Eq. 13: set-points for one part's turbines, with most asked of those of highest priority.
 
     As printed, J2 = |R u|² pulls every set-point towards zero, so a part would always fall short. We
     measure it from the steady state that has the least |R u|² among those that meet the reference.
     """
 
-    def __init__(self, feeding: Labels, set_point_mw: Floats) -> None:
-        self.set_point_mw, self._base, self._exponent = set_point_mw, feeding + FEEDING_OFFSET, 0.0
+    def __init__(self, priority: Floats, set_point_mw: Floats) -> None:
+        self.set_point_mw, self._priority, self._exponent = set_point_mw, priority, 0.0
         left = np.exp(-np.arange(HORIZON + 1) * PART_STEP_S / TURBINE_LAG_S)
         self._left = left[1:]
-        response = np.repeat(_held_one_step(1 - left), len(feeding), axis=1)
-        self.problem = HorizonProblem(response, TRACKING, np.full(len(feeding), RESERVE), SMOOTHING)
+        response = np.repeat(_held_one_step(1 - left), len(priority), axis=1)
+        self.problem = HorizonProblem(response, TRACKING, np.full(len(priority), RESERVE), SMOOTHING)
 
     def step(
         self, reference_mw: float, power_mw: Floats, low_mw: Floats, available_mw: Floats, backward: bool
@@ -64,17 +81,17 @@ class PartController:
         exponent = 1 - reference_mw / total_mw if backward and total_mw > reference_mw else 0.0  # λ
         if abs(exponent - self._exponent) > EXPONENT_STEP:
             self._exponent = exponent
-            self.problem.set_spread(RESERVE * self._base ** (-2 * exponent))
-        target = share_out(reference_mw, self._base ** (2 * exponent), low_mw, available_mw)
+            self.problem.set_spread(RESERVE * self._priority ** (-2 * exponent))
+        target = share_out(reference_mw, self._priority ** (2 * exponent), low_mw, available_mw)
         free = self._left * (power_mw - target).sum()
         self.set_point_mw = self.problem.solve(free, target, self.set_point_mw, low_mw, available_mw)
         return self.set_point_mw
 
 
 def part_lag_s(count: int) -> float:
-    """μ_l of a part of `count` turbines: the mean delay in its answer to a step, on the controller's model."""
+    """μ_l: the mean delay in a part's answer to a step, on the controller's own model."""
     power, room = np.zeros(count), np.full(count, 10.0)
-    controller, delay_s = PartController(np.zeros(count, np.int64), power), 0.0
+    controller, delay_s = PartController(np.ones(count), power), 0.0
     for _ in range(40):
         asked = controller.step(count, power, -room, room, backward=False)
         before, power = power, asked + (power - asked) * np.exp(-PART_STEP_S / TURBINE_LAG_S)

@@ -41,4 +41,4 @@ class Demand:
     @property
     def duration_s(self) -> float:
         """How long to simulate, unless told: the paper's time, or until the last value has held a while."""
-        return max(USUAL_DURATION_S, float(self.time_s[-1]) + LAST_HOLD_S)
+        return float(np.clip(self.time_s[-1] + LAST_HOLD_S, USUAL_DURATION_S, MAX_DURATION_S))

@@ -14,7 +14,7 @@ from layoutopt.control.mpc_controllers import (
     PartController,
     Reference,
 )
-from layoutopt.control.partition_cost import Labels
+from layoutopt.control.partition_cost import Labels, part_totals
 from layoutopt.farm import Floats
 
 CENTRAL_STRIDE = round(CENTRAL_STEP_S / PART_STEP_S)
@@ -51,14 +51,14 @@ class _Timed:
 class Scheme:
     """Steps every `PART_STEP_S`. With one part this is the paper's centralised baseline."""
 
-    def __init__(self, labels: Labels, feeding: Labels, set_point_mw: Floats) -> None:
+    def __init__(self, labels: Labels, priority: Floats, set_point_mw: Floats) -> None:
         self._labels, self._steps, sizes = labels, 0, np.bincount(labels)
         self._members = [np.flatnonzero(labels == part) for part in range(len(sizes))]
-        self._reference_mw = np.bincount(labels, set_point_mw)
+        self._reference_mw = part_totals(labels, set_point_mw)
         self._path = Reference(set_point_mw.sum(), PART_STEP_S)
         names = [f"part {part + 1}" for part in range(len(sizes))] if len(sizes) > 1 else ["centralised"]
         self._parts = [
-            _Timed(name, PART_STEP_S, PartController(feeding[members], set_point_mw[members]))
+            _Timed(name, PART_STEP_S, PartController(priority[members], set_point_mw[members]))
             for name, members in zip(names, self._members, strict=True)
         ]
         self._central = None
@@ -74,12 +74,14 @@ class Scheme:
             self._path.advance(demand_mw, low_mw.sum(), available_mw.sum())
             self._reference_mw[0] = self._path.now_mw
         elif self._steps % CENTRAL_STRIDE == 0:
-            totals = (np.bincount(self._labels, values) for values in signals)
+            totals = (part_totals(self._labels, values) for values in signals)
             self._reference_mw = self._central.step(demand_mw, *totals)
         self._steps += 1
         set_point_mw = np.empty(len(power_mw))
         for part, members, reference_mw in zip(self._parts, self._members, self._reference_mw, strict=True):
-            set_point_mw[members] = part.step(reference_mw, *(values[members] for values in signals), backward)
+            set_point_mw[members] = part.step(
+                reference_mw, *(values[members] for values in signals), backward
+            )
         return set_point_mw
 
     def timings(self) -> list[Timing]:

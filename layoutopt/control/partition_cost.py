@@ -10,6 +10,10 @@ Labels = NDArray[np.int64]  # each turbine's part, from 0
 COUPLING_WEIGHT, DISTANCE_WEIGHT, BALANCE_WEIGHT = 0.7, 0.1, 0.2
 
 
+def part_totals(labels: Labels, values: Floats) -> Floats:
+    return np.asarray(np.bincount(labels, values), np.float64)
+
+
 def pair_costs(coupling: Floats, x_m: Floats, y_m: Floats) -> Floats:
     """w1 f1 + w2 f2 for each pair that shares a part. Eqs. 6 and 7 count a pair twice.
 

@@ -58,7 +58,9 @@ class PartitionProgram:
         better = partition_cost(self.costs, labels) < known - TOLERANCE
         return labels if better else start, max(bound, found.mip_dual_bound)
 
-    def _rows(self, columns: Any, values: Any, low: float = -np.inf, high: float = np.inf) -> LinearConstraint:
+    def _rows(
+        self, columns: Any, values: Any, low: float = -np.inf, high: float = np.inf
+    ) -> LinearConstraint:
         """One constraint for each row of `columns`, all with the coefficients `values`."""
         rows, width = columns.shape
         entries = np.broadcast_to(values, columns.shape).ravel(), columns.ravel(), np.arange(rows + 1) * width
@@ -117,5 +119,7 @@ class PartitionProgram:
             if not len(j) or found.fun >= known - TOLERANCE:
                 break
             worst = np.argsort(-excess[j, i, k], kind="stable")[: CUTS_PER_TURBINE * self.count]
-            triangles = np.vstack([triangles, np.column_stack([self.y[i, j], self.y[j, k], self.y[i, k]])[worst]])
+            triangles = np.vstack(
+                [triangles, np.column_stack([self.y[i, j], self.y[j, k], self.y[i, k]])[worst]]
+            )
         return cuts, float(found.fun)

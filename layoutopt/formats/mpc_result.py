@@ -1,0 +1,64 @@
+"""A run of the predictive controllers as result.json and CSV files."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from layoutopt.control.mpc import Tracking
+from layoutopt.farm import Case
+from layoutopt.formats.case_file import FORMAT_VERSION, case_to_dict
+from layoutopt.formats.folder import write_csv
+from layoutopt.formats.mpc_table import partition_to_dict
+from layoutopt.formats.result_file import positions_to_dict
+
+
+def tracking_to_dict(case: Case, run: Tracking) -> dict[str, Any]:
+    """`case` is the user's, with its whole rose. Powers are those at the end of the run."""
+    series, settings, rose = run.series, run.settings, run.case.rose
+    return {
+        "format_version": FORMAT_VERSION,
+        "command": "control",
+        "method": "mpc",
+        "seed": settings.seed,
+        "wake": run.case.wake.model,
+        "direction_deg": float(rose.direction_deg[0]),
+        "design_direction_deg": run.partition.direction_deg,
+        "speed_ms": float(rose.speed_ms[0]),
+        "duration_s": settings.duration_s,
+        "min_power_percent": settings.min_power_percent,
+        "weights": settings.weights,
+        "noise": settings.noise,
+        "demand_mw": float(series.demand_mw[-1]),
+        "power_mw": float(series.power_mw[-1]),
+        "greedy_power_mw": run.greedy_power_mw,
+        "available_mw": float(series.available_mw[-1]),
+        "equal_shares_available_mw": float(series.equal_available_mw[-1]),
+        "reserve_mw": float(series.available_mw[-1] - series.power_mw[-1]),
+        "reserve_gain_percent": run.reserve_gain_percent,
+        "limit_excess_mw": run.limit_excess_mw,
+        "seconds": run.seconds,
+        "partitions": run.partitions,
+        "partition": partition_to_dict(run.partition),
+        "controllers": [timing._asdict() for timing in run.timings],
+        "names": list(case.names),
+        **positions_to_dict(case, case.start),
+        "turbine_power_mw": run.final.power_mw.tolist(),
+        "turbine_available_mw": run.final.available_mw.tolist(),
+        "demand": {"time_s": run.demand.time_s.tolist(), "demand_mw": run.demand.power_mw.tolist()},
+        "case": case_to_dict(case),
+    }
+
+
+def write_tables(run: Tracking, folder: Path) -> None:
+    """series.csv has a row for each sample, and turbines.csv one for each turbine at the end."""
+    series = run.series
+    columns = {key: getattr(series, key) for key in ("time_s", "demand_mw", "power_mw", "available_mw")}
+    columns["equal_shares_available_mw"] = series.equal_available_mw
+    for key, values in (("power", series.part_power_mw), ("available", series.part_available_mw)):
+        columns |= {f"part_{part}_{key}_mw": column for part, column in enumerate(values.T, 1)}
+    write_csv(folder / "series.csv", list(columns), np.column_stack(list(columns.values())).tolist())
+    part_of = {turbine: part for part, members in enumerate(run.partitions, 1) for turbine in members}
+    parts = [part_of.get(turbine, "") for turbine in range(run.case.count)]
+    rows = zip(run.case.names, parts, *run.final, strict=True)
+    write_csv(folder / "turbines.csv", ["name", "part", *run.final._fields], rows)
