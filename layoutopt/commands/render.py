@@ -30,6 +30,7 @@ _KINDS = ("png", "pdf", "svg")
     help="Cut across the wake this far behind a turbine; may be repeated.",
 )
 @click.option("--behind", metavar="NAME", help="The turbine for --cross-section (default: the most yawed).")
+@click.option("--alone", is_flag=True, help="Leave the other turbines' wakes out of a cross-section.")
 @click.option("--resolution", type=int, metavar="N", help="Flow points along a side (default 320).")
 @click.option("--dpi", type=NUMBER, metavar="N", help="Dots per inch of a PNG (default 150).")
 @click.option(
@@ -47,6 +48,7 @@ def render(
     speed_ms: float | None,
     distances: tuple[float, ...],
     behind: str | None,
+    alone: bool,
     resolution: int | None,
     dpi: float | None,
     path: Path | None,
@@ -74,9 +76,9 @@ def render(
         from layoutopt.report.wakes import DISTANCES, POINTS, plot_cross_section, plot_wakes
 
         designs, points = loaded or labelled(parts), POINTS if resolution is None else resolution
-        if cut := bool(distances) or behind is not None:
+        if cut := bool(distances) or alone or behind is not None:
             figure = plot_cross_section(
-                designs, directions_deg, speed_ms, distances or DISTANCES, behind, points
+                designs, directions_deg, speed_ms, distances or DISTANCES, behind, points, alone
             )
         else:
             figure = plot_wakes(designs, directions_deg, speed_ms, points)

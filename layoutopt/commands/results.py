@@ -42,6 +42,7 @@ def deliver(results: Mapping[str, Result], folder: Path, output: Output, compari
         tables = comparison_tables(results) if comparison else result_tables(*results.values())
         output.show(tables)
     if plots:
+        output.say("Drawing the pictures and the report.", "dim")
         for key, result in results.items():
             own = result_tables(result) if comparison else tables
             _draw(places[key], {label_of(key): result}, own)

@@ -106,7 +106,7 @@ def plot_convergence(designs: Mapping[str, Result]) -> Figure:
     for axes, (label, result) in zip(grid, searched.items(), strict=True):
         _draw_stages(axes, result)
         dress(axes, f"{label}: {gwh(result.start_aep_gwh)} to {gwh(result.aep_gwh)} GWh", "", "AEP (GWh)")
-    grid[-1].set_xlabel("stage, and its evaluations; lines are the search's own estimates, dots exact scores")
+    grid[-1].set_xlabel("stage, and its evaluations")
     ends = [stage.aep_gwh for result in searched.values() for stage in result.stages]
     start = min(result.start_aep_gwh for result in searched.values())
     # A poor start is left out of the frame, or it would flatten what the later stages gain.
@@ -121,11 +121,11 @@ def _draw_stages(axes: Axes, result: Result) -> None:
     before = result.start_aep_gwh
     axes.axhline(before, color=GREY, lw=0.8, ls="--")
     for k, (stage, colour) in enumerate(zip(result.stages, cycle(SERIES))):
-        if stage.history:
-            count, best = np.transpose(stage.history)
-            axes.plot(k + count / max(stage.evaluations, count.max(), 1), best, color=colour, lw=1.5)
-        else:
-            axes.plot([k, k + 1], [before, stage.aep_gwh], color=colour, lw=1.2, ls=":")
+        count, best = np.transpose([*stage.history, (stage.evaluations, stage.aep_gwh)])
+        along = k + (count / count.max() if count.max() > 0 else np.ones(len(count)))
+        if best[0] >= before:  # else the stage began afresh
+            axes.plot([k, along[0]], [before, best[0]], color=colour, lw=1.2, ls=":")
+        axes.plot(along, best, color=colour, lw=1.5)
         end = (k + 1, stage.aep_gwh)
         axes.plot(*end, "o", color=colour, ms=5, clip_on=False, zorder=4)
         change = f"{stage.aep_gwh - before:+.2f}"

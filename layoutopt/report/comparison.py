@@ -47,6 +47,8 @@ def gain_table(designs: Mapping[str, Result]) -> Table:
     if {"Joint", "Sequential"} <= designs.keys():
         joint, sequential = designs["Joint"], designs["Sequential"]
         title += f": joint against sequential, both with yaw, {gain(joint.aep_gwh, sequential.aep_gwh)}"
+        if joint.aep_gwh == sequential.aep_gwh and not joint.interrupted:
+            notes.append("The joint search found nothing better than sequential; try a higher --effort.")
         if len(joint.run_aep_gwh) > 1 and min(joint.run_aep_gwh) < sequential.aep_gwh < joint.aep_gwh:
             warnings.append("Some joint runs end below the best sequential one, so the gain may be noise.")
     return Table(title, ["", *_columns(designs)], rows, notes, warnings)

@@ -27,7 +27,7 @@ def report_files(designs: Mapping[str, Result], tables: Sequence[Table]) -> dict
     figures = {"layout": charts.plot_layout(designs), "wakes": plot_wakes(designs, main)}
     if steered:
         last = list(steered.values())[-1]
-        figures["cross-section"] = plot_cross_section(steered, _most_steered_deg(last, main))
+        figures["cross-section"] = plot_cross_section(steered, _most_steered_deg(last, main), alone=True)
         if len(designs) == 1:
             figures["yaw"] = charts.plot_yaw(last)
     if any(result.stages for result in designs.values()):

@@ -1,6 +1,7 @@
 """Pictures of the flow: contours at hub height, and cuts across a wake."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Ellipse
 from matplotlib.ticker import MaxNLocator
 
-from layoutopt.farm import Case, Floats, InputError, Result
+from layoutopt.farm import Case, Design, Floats, InputError, Result
 from layoutopt.farm.checks import at_most, number
 from layoutopt.farm.limits import MAX_PLOT_POINTS
 from layoutopt.report import maps
@@ -88,10 +89,12 @@ def plot_cross_section(
     distance_diameters: Sequence[float] = DISTANCES,
     behind: str | None = None,
     points: int = POINTS,
+    alone: bool = False,
 ) -> Figure:
     """The speed that wakes take away in upright planes behind one turbine, seen looking downwind.
 
-    `behind` names the turbine; by default it is the one with most yaw.
+    `behind` names the turbine; by default it is the one with most yaw. With `alone` the other turbines
+    are left out, so that their wakes do not hide its shape.
     """
     panels = _panels(results, direction_deg, speed_ms)
     distances = [number("the cross-section's distance in diameters", d, 0.1, 100) for d in distance_diameters]
@@ -102,6 +105,9 @@ def plot_cross_section(
     )
     grid = figure.subplots(len(panels), len(distances), squeeze=False, sharey="row")
     turbines = [_source(farm, behind) for _, farm in panels]
+    if alone:
+        panels = [(label, _only(farm, i)) for (label, farm), i in zip(panels, turbines, strict=True)]
+        turbines = [0] * len(panels)
     cuts = [
         [_cut(farm, i, distance, _points(points) // 2) for distance in distances]
         for (_, farm), i in zip(panels, turbines, strict=True)
@@ -120,7 +126,7 @@ def plot_cross_section(
             below = "to the right, looking downwind (m)" * (row is cuts[-1])
             dress(axes, title, below, side, grid=False)
             axes.set_aspect("equal")
-        heading = as_text(f"{label}: {_wind_text(farm)}")
+        heading = as_text(f"{label}: {_wind_text(farm)}" + f", {name} alone" * alone)
         row_axes[0].annotate(
             heading, (0, 1), (0, 21), "axes fraction", "offset points", size=10, weight="bold", color=INK
         )
@@ -182,6 +188,14 @@ def _source(farm: Case, name: str | None) -> int:
     upwind = design.x_m * np.sin(angle) + design.y_m * np.cos(angle)
     yaw = np.zeros(farm.count) if design.yaw_deg is None else np.abs(design.yaw_deg[0])
     return int(np.lexsort((upwind, yaw.round(), ~farm.fixed))[-1])
+
+
+def _only(farm: Case, i: int) -> Case:
+    start, rose = farm.start, replace(farm.rose, height_m=farm.wind_height_m)
+    design = Design(start.x_m[[i]], start.y_m[[i]], None if start.yaw_deg is None else start.yaw_deg[:, [i]])
+    return Case(
+        farm.name, (farm.turbines[farm.type_index[i]],), rose, design, names=(farm.names[i],), wake=farm.wake
+    )
 
 
 def _cut(farm: Case, i: int, distance: float, points: int) -> tuple[Floats, Floats, Floats]:

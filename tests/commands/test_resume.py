@@ -16,7 +16,7 @@ from layoutopt import InputError, load_case, load_result
 from layoutopt.farm.constraints import violations
 from layoutopt.formats.checkpoint import Checkpoint, find_checkpoint, fingerprint
 
-RUN = "sequential --case small.yaml --effort quick --runs 3 --no-plots --json"
+RUN = "sequential --case small.yaml --runs 2 --no-plots --json"
 FOLDER = Path("outputs/small-sequential")
 
 
@@ -81,7 +81,7 @@ def test_damaged_or_pickled_state_is_not_used(tmp_path, caplog):
     np.savez(path.with_name("pickled.npz"), x=np.array([{}], object))
     assert store.get("cut") is None
     assert store.get("pickled") is None
-    assert caplog.text.count("damaged") == 2
+    assert caplog.text.count("is damaged") == 2
 
 
 def test_only_what_decides_the_result_must_match(tmp_path, workplace):

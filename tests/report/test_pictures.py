@@ -51,6 +51,13 @@ def test_a_cross_section_shows_the_curl(result_of):
     assert at_hub > above + 10 > 10
 
 
+def test_a_wake_can_be_cut_without_its_neighbours(result_of):
+    result = result_of([0, 0], [0, 100], [25.0, 0.0])
+    among, alone = (plot_cross_section(result, 270, None, [5], None, 60, alone) for alone in (False, True))
+    assert darkness(among, [-100], 70) > 100
+    assert darkness(alone, [-100], 70) == 0 < darkness(alone, [40], 70)
+
+
 def test_designs_side_by_side_share_a_frame_and_a_scale(result_of):
     figure = plot_wakes({"A": result_of([0], [0]), "B": result_of([900], [50], [20.0])}, 270, points=60)
     left, right = figure.axes[:2]
