@@ -1,0 +1,1 @@
+"""Farm controllers, and the plants that they act on."""

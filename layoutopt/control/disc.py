@@ -8,6 +8,7 @@ import numpy as np
 from layoutopt.farm import Case, Curve, Design, Floats, Turbine, WindRose
 from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
 from layoutopt.wakes import Engine
+from layoutopt.wakes.model import GREEDY_INDUCTION
 
 _TOP_SPEED_MS = 200.0
 
@@ -24,7 +25,8 @@ def thrust_share(induction: Any) -> Any:
 
 def induction_for(share: Any) -> Any:
     """The inverse of `power_share` on [0, 1/3]."""
-    return 4 / 3 * np.sin(np.arcsin(np.sqrt(np.clip(share, 0, 1))) / 3) ** 2
+    induction = 4 / 3 * np.sin(np.arcsin(np.sqrt(np.clip(share, 0, 1))) / 3) ** 2
+    return np.where(share >= 1, GREEDY_INDUCTION, induction)
 
 
 def ideal_disc(turbine: Turbine) -> Turbine:

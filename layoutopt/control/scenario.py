@@ -1,0 +1,131 @@
+"""From a case and a user's settings to the farm that the controllers meet."""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from layoutopt.control.bench import Timeline
+from layoutopt.control.disc import ideal_disc
+from layoutopt.control.graph import in_wind
+from layoutopt.control.methods import METHODS, Method
+from layoutopt.control.plant import Wind
+from layoutopt.control.settings import ControlSettings, WindSeries, online_mask
+from layoutopt.control.steady import SteadyFarm
+from layoutopt.farm import Case, Design, InputError, notice
+from layoutopt.wakes import MODELS, check_settings, nearest_wind, score_without_wakes
+
+_DISC_WAKES = ("park", "park-law")  # their papers' turbine is the ideal disc
+_FLAGS = {
+    "neighbourhood_diameters": "--neighbourhood",
+    "area_size": "--area-size",
+    "share_mood": "--share-mood",
+}
+
+
+def steady_winds(case: Case, settings: ControlSettings) -> list[Wind]:
+    """One wind for each direction asked for, with the rose's own choice for what is not given."""
+    rose, directions, speed = case.rose, settings.direction_deg, settings.speed_ms
+    if not directions:
+        known, index = np.unique(rose.direction_deg, return_inverse=True)
+        directions = [float(known[np.bincount(index, rose.probability).round(12).argmax()])]
+        if len(known) > 1:
+            notice(f"the wind is from {directions[0]:g}°, the rose's most frequent; see --direction")
+    if speed is None:
+        height = case.hub_height_m[~case.fixed].mean() / case.wind_height_m
+        speed = float(rose.speed_ms[nearest_wind(case, directions[0])] * height**rose.shear_exponent)
+        if len(np.unique(rose.speed_ms)) > 1:
+            notice(f"the wind speed is {speed:.3g} m/s, the rose's most productive below rated; see --speed")
+    if not _lone_power_mw(case, speed).any():
+        raise InputError(f"the turbines give no power at {speed:g} m/s; give a --speed within their curve")
+    return [Wind(direction, speed) for direction in directions]
+
+
+def _lone_power_mw(case: Case, speed_ms: float) -> Any:
+    return score_without_wakes(in_wind(case, 0.0, speed_ms)).power_kw[0] / 1e3 * ~case.fixed
+
+
+def without(case: Case, online: Any) -> Case:
+    """The case less its stopped turbines, which neither cast a wake nor count."""
+    return replace(
+        case,
+        start=Design(case.start.x_m[online], case.start.y_m[online]),
+        type_index=case.type_index[online],
+        names=tuple(name for name, kept in zip(case.names, online, strict=True) if kept),
+        fixed=case.fixed[online],
+    )
+
+
+class Scenario:
+    """The checked inputs of a run. `winds` has an entry for each set of outcomes."""
+
+    def __init__(self, case: Case, methods: Mapping[str, Method], settings: ControlSettings) -> None:
+        self.settings, self.online = settings, online_mask(case, settings.offline)
+        _check_methods(case, methods, settings)
+        series, self._case = settings.wind_series, without(case, self.online)
+        self.winds: list[Wind | WindSeries] = [series] if series else [*steady_winds(case, settings)]
+        self._rated_mw = np.array([kind.rated_power_kw / 1e3 for kind in case.turbines])[
+            self._case.type_index
+        ]
+        discs = replace(self._case, turbines=tuple(map(ideal_disc, case.turbines)))
+        self.turbine_model = self._turbine_model(discs, methods)
+        rated_mw = self._rated_mw[~self._case.fixed].sum()
+        if (settings.power_limit_mw or 0) > rated_mw:
+            notice(f"--power-limit is above the farm's rated {rated_mw:g} MW, so it never binds")
+        if self.turbine_model == "disc":
+            self._case = discs
+
+    def _turbine_model(self, discs: Case, methods: Mapping[str, Method]) -> str:
+        wanted = self.settings.turbine_model
+        if wanted == "curves" or (wanted == "auto" and check_settings(discs.wake).model not in _DISC_WAKES):
+            return "curves"
+        top_ms = max(float(np.max(wind.speed_ms)) for wind in self.winds)
+        unlimited = [name for name, method in methods.items() if not method.holds_limits]
+        if not unlimited or (_lone_power_mw(discs, top_ms) <= self._rated_mw).all():
+            return "disc"
+        fault = (
+            f"at {top_ms:g} m/s an ideal disc would pass its rated power, which {unlimited[0]} cannot hold"
+        )
+        if wanted == "disc":
+            raise InputError(f"{fault}; lower the speed, or use --turbine-model curves")
+        notice(f"{fault}; the turbines' own curves are used")
+        return "curves"
+
+    def farm(self, wind: Wind) -> SteadyFarm:
+        return SteadyFarm(
+            in_wind(self._case, *wind), self._rated_mw if self.turbine_model == "disc" else np.inf
+        )
+
+    def timeline(self, winds: Wind | WindSeries) -> Timeline:
+        line = Timeline.of(self.farm, winds, self.settings.duration_s)
+        if len(line.farms) > 1 and np.mean(np.diff(line.farm_index) != 0) > 0.9:
+            notice(
+                "the wind changes about as fast as wakes cross the farm, so little can be learnt; average it"
+            )
+        return line
+
+
+def _check_methods(case: Case, methods: Mapping[str, Method], settings: ControlSettings) -> None:
+    """Refuse what a method cannot do, and say what will have no effect."""
+    if not methods:
+        raise InputError(f"name a control method: {', '.join(METHODS)}")
+    wake = check_settings(case.wake).model
+    for name, method in methods.items():
+        if settings.power_limit_mw is not None and not method.holds_limits:
+            raise InputError(f"{name} cannot hold a --power-limit; use dpso, or mpc with --demand")
+        if settings.wind_series and method.steady_wind_only:
+            raise InputError(f"{name} needs a steady wind; leave out --wind-series, or use algt")
+        if method.yaws and not MODELS[wake].steers:
+            notice(f"the {wake} model has no yaw, so {name} sets induction only")
+        if settings.trials > 1 and not method.random and not settings.noise:
+            notice(f"{name} draws no random numbers, so without --noise it runs one trial")
+    used = {key for method in methods.values() for key in method.uses}
+    for field in fields(settings):
+        if field.name in _FLAGS.keys() - used and getattr(settings, field.name) != field.default:
+            users = " and ".join(name for name, method in METHODS.items() if field.name in method.uses)
+            notice(f"{_FLAGS[field.name]} is ignored; it is for {users}")
+    if case.start.yaw_deg is not None:
+        notice("the design's yaw table is not used: every controller starts from greedy operation")
+    if case.rose.shear_exponent:
+        notice("the shear is not used: the speed is that at hub height, over the whole rotor")

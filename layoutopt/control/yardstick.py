@@ -1,0 +1,72 @@
+"""The best that any controller could do: the gradient optimum on the plant's own model."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+
+from layoutopt.control.steady import SteadyFarm
+from layoutopt.farm import Floats
+from layoutopt.farm.result import GWH_PER_KW_YEAR
+from layoutopt.wakes import Engine
+from layoutopt.wakes.model import GREEDY_INDUCTION
+
+RANDOM_STARTS = 6
+_DEGREES = 200.0  # of yaw for one unit of the search, which then curves about as induction does
+_PENALTY, _PENALTY_ROUNDS = 20.0, 8
+
+
+class Optimum(NamedTuple):
+    power_mw: float
+    induction: Floats
+    yaw_deg: Floats
+
+
+def optimum(farm: SteadyFarm, max_yaw_deg: float = 0.0) -> Optimum:
+    """L-BFGS-B on exact gradients. No yaw is a saddle in a straight row, so yaw gets several starts."""
+    count, turn = len(farm.own), max_yaw_deg / _DEGREES
+    yaws = [np.zeros(count)]
+    if max_yaw_deg:
+        scattered = np.random.default_rng(0).uniform(-turn, turn, (RANDOM_STARTS, count))
+        yaws += [np.full(count, turn / 2), np.full(count, -turn / 2), *scattered]
+    greedy = farm.governed(farm.greedy)[0]
+    found = [Optimum(float(farm.greedy_mw.sum()), greedy, yaws[0])]
+    found += [_climb(farm, np.append(greedy, yaw), turn) for yaw in yaws]
+    return max(found, key=lambda one: one.power_mw)
+
+
+def _climb(farm: SteadyFarm, point: Floats, turn: float) -> Optimum:
+    """Rated power, where it binds, enters as an augmented Lagrangian."""
+    count, design, engine = len(farm.own), farm.case.start, Engine(farm.case)
+    unit_mw = max(float(farm.greedy_mw.mean()), 1e-9)
+    multiplier = np.zeros(count)
+
+    def controls(point: Floats) -> tuple[Floats, Floats]:
+        return point[None, :count], point[None, count:] * _DEGREES
+
+    def pressure(power_mw: Floats) -> Floats:
+        return np.maximum(multiplier + _PENALTY * (power_mw - farm.rated_mw) / unit_mw, 0)
+
+    def cost(point: Floats) -> tuple[float, Floats]:
+        induction, yaw = controls(point)
+        power = farm.solve(induction, yaw)[0][0]
+        push = pressure(power)
+        engine.farm = engine.farm._replace(counts=farm.padded(1 - push[None], 0.0)[0])
+        slopes = engine.gradient(
+            design.x_m, design.y_m, farm.padded(yaw, 0.0), farm.padded(induction, GREEDY_INDUCTION)
+        )
+        slope = np.append(slopes.induction[0, farm.own], slopes.yaw[0, farm.own] * _DEGREES)
+        return push @ push / (2 * _PENALTY) - power.sum() / unit_mw, -slope / (
+            1e3 * GWH_PER_KW_YEAR * unit_mw
+        )
+
+    bounds = [(0, GREEDY_INDUCTION)] * count + [(-turn, turn)] * count
+    options: Any = {"maxiter": 500, "ftol": 1e-13, "gtol": 1e-8}
+    for _ in range(_PENALTY_ROUNDS):
+        point = minimize(cost, point, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
+        before, multiplier = multiplier, pressure(farm.solve(*controls(point))[0][0])
+        if np.abs(multiplier - before).max() < 1e-4:
+            break
+    induction, yaw = controls(point)
+    induction = farm.governed(induction)
+    return Optimum(float(farm.solve(induction, yaw)[0].sum()), induction[0], yaw[0])
