@@ -11,7 +11,7 @@ from layoutopt.report.tables import duration
 
 # (stage, fraction done, a remark such as the best figure so far, seconds left or None)
 Update = Callable[[str, float, str, float | None], None]
-_SETTLE_S = 1.0  # the very first estimates include the start-up
+_SETTLE_S = 1.0  # the very first estimates include start-up and compiling
 _LINE_EVERY_S = 10.0
 
 
@@ -37,7 +37,7 @@ def progress_display(output: Output) -> Iterator[Update]:
         now = time.monotonic()
         if seconds_left is not None:
             remark = ", ".join(filter(None, [remark, f"{duration(seconds_left)} left"]))
-            if not forecast_given and now - began >= _SETTLE_S:
+            if not forecast_given and fraction > 0 and now - began >= _SETTLE_S:
                 forecast_given = True
                 output.say(f"This run will take about {duration(now - began + seconds_left)}.")
         bar.update(task, description=stage, completed=fraction, remark=remark)

@@ -61,7 +61,7 @@ def direction_table(designs: Mapping[str, Result]) -> Table:
     )
     shares = columns[-1] / (columns[-1].sum() or 1.0)
     rows = [
-        [f"{direction:g}°", gwh(base), *(gain(value, base) for value in others), f"{share:.1%}"]
+        [f"{direction:g}°", f"{base:,.3f}", *(gain(value, base) for value in others), f"{share:.1%}"]
         for direction, (base, *others), share in zip(
             splits[0].sector_direction_deg, columns.T, shares, strict=True
         )

@@ -40,27 +40,32 @@ def fine_steered_gwh(case: Case, design: Design) -> float:
     return float(total)
 
 
-def _figures(case: Case, design: Design, aep_gwh: float, fine_greedy_gwh: float) -> _Figures:
-    if design.yaw_deg is None:
-        return _Figures(aep_gwh, aep_gwh, fine_greedy_gwh, None)
-    greedy_gwh = score(case, design.without_yaw()).aep_gwh
-    return _Figures(aep_gwh, greedy_gwh, fine_greedy_gwh, fine_steered_gwh(case, design))
+def _steered(case: Case, design: Design) -> float | None:
+    return None if design.yaw_deg is None else fine_steered_gwh(case, design)
+
+
+def _start_figures(result: Result) -> _Figures:
+    case, aep_gwh = result.case, result.start_aep_gwh
+    greedy_gwh = aep_gwh if case.start.yaw_deg is None else score(case, case.start.without_yaw()).aep_gwh
+    return _Figures(aep_gwh, greedy_gwh, result.start_aep_fine_greedy_gwh, _steered(case, case.start))
 
 
 def fine_table(results: Mapping[str, Result]) -> Table:
     """Designs of one case, by label, on their own rose and on 1° steps; lost gains are said plainly."""
     first = next(iter(results.values()))
-    case, width = first.case, first.case.rose.sector_width_deg
+    width = first.case.rose.sector_width_deg
     if width is None or width <= 1:
         cause = "are single directions, not sectors" if width is None else "are 1° apart or less already"
         return Table("Fine-direction check", (), (), [f"Nothing to check: the winds {cause}."])
     designs = {
-        label: _figures(result.case, result.design, result.aep_gwh, result.aep_fine_greedy_gwh)
-        for label, result in results.items()
+        label: _Figures(
+            one.aep_gwh, one.aep_greedy_gwh, one.aep_fine_greedy_gwh, _steered(one.case, one.design)
+        )
+        for label, one in results.items()
     }
     verdicts = []
     if first.command != "aep":
-        start = _figures(case, case.start, first.start_aep_gwh, first.start_aep_fine_greedy_gwh)
+        start = _start_figures(first)
         verdicts = [_verdict(label, own, "the start", start) for label, own in designs.items()]
         if {"Joint", "Sequential"} <= designs.keys():
             verdicts.append(_verdict("Joint", designs["Joint"], "sequential", designs["Sequential"]))

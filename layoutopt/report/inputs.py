@@ -91,6 +91,11 @@ def _site(site: Site | None) -> str:
     parts = [
         f"{whole_m2 / 1e6:.4g} km²" + f" in {parcels} parcels" * (parcels > 1),
         f"of which {excluded_m2 / 1e6:.4g} km² excluded" * (excluded_m2 > 0),
-        f"projected from {shortened(site.projection.user_crs, 40)}" if site.projection else "",
+        f"projected from {_crs_name(site.projection.user_crs)}" if site.projection else "",
     ]
     return ", ".join(filter(None, parts))
+
+
+def _crs_name(crs: str) -> str:
+    """A code as it is; of a whole definition, the name that it starts with."""
+    return shortened(crs.split('"')[1] if '"' in crs else crs, 40)
