@@ -3,7 +3,7 @@
 import click
 
 from layoutopt import __version__
-from layoutopt.commands import catalog, design, render
+from layoutopt.commands import catalog, control, design, render
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -17,6 +17,6 @@ def main() -> None:
 
 for _command in (
     *(design.joint, design.sequential, design.compare, design.layout, design.yaw, design.aep),
-    *(render.render, catalog.list_builtins, catalog.init),
+    *(render.render, control.control, catalog.list_builtins, catalog.init),
 ):
     main.add_command(_command)
