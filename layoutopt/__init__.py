@@ -6,6 +6,8 @@ Each name is imported on first use, so that importing the package costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from layoutopt.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from layoutopt.farm import Case as Case
     from layoutopt.farm import Curve as Curve
@@ -27,8 +29,6 @@ if TYPE_CHECKING:
     from layoutopt.report.wakes import plot_wakes as plot_wakes
     from layoutopt.wakes import assess as assess
     from layoutopt.wakes import score as score
-
-__version__ = "1.0.0"
 
 _NAMES = {
     "farm": "Case Curve Design InputError Result Score Site Turbine WakeSettings WindRose",

@@ -2,8 +2,8 @@
 
 import click
 
-from layoutopt import __version__
 from layoutopt.commands import catalog, control, design, render
+from layoutopt.version import __version__
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from layoutopt import __version__
 from layoutopt.farm import Case, InputError, notice
 from layoutopt.formats.folder import write_atomic
+from layoutopt.version import __version__
 
 _FOLDER = ".checkpoint"
 _FINGERPRINT = "fingerprint.json"

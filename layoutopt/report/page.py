@@ -7,7 +7,6 @@ from functools import cache, lru_cache
 import jinja2
 import numpy as np
 
-from layoutopt import __version__
 from layoutopt.farm import Case, Result
 from layoutopt.report import charts
 from layoutopt.report.inputs import inputs_table
@@ -15,6 +14,7 @@ from layoutopt.report.style import figure_bytes
 from layoutopt.report.summary import detail_tables, steers, yaw_table
 from layoutopt.report.tables import Table, printable, shortened
 from layoutopt.report.wakes import main_direction_deg, plot_cross_section, plot_wakes
+from layoutopt.version import __version__
 
 _PAGE_DPI = 110
 
