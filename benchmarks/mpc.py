@@ -152,9 +152,11 @@ def steps() -> None:
         series, cells = one.series, []
         goal_mw = np.minimum(series.demand_mw, series.available_mw)
         outside = np.abs(series.power_mw / goal_mw - 1) > 0.005
-        for begin, end in zip(demand.time_s[1:], [*demand.time_s[2:], np.inf], strict=True):
-            late = series.time_s[outside & (series.time_s > begin) & (series.time_s <= end)]
+        for begin in demand.time_s[1:]:
+            late = series.time_s[outside & (series.time_s > begin) & (series.time_s <= begin + 20)]
             cells.append(f"{late.max(initial=begin) - begin:.1f}")
+        held = (series.time_s > 105) & (series.time_s <= 400)
+        cells.append(f"{series.power_mw[held].sum() / series.available_mw[held].sum():.2%}")
         rows.append(
             (name, *cells, f"{series.power_mw[series.time_s > 400].min():.2f}", f"{one.limit_excess_mw:g}")
         )
@@ -166,8 +168,13 @@ def steps() -> None:
         "back to 60 MW, 300 s later",
     ]
     table(
-        "Steps: seconds to stay within 0.5%",
-        [*header, "lowest power then, MW", "set-points outside limits, MW"],
+        "Steps: seconds to settle within 0.5%, over the 20 s after each",
+        [
+            *header,
+            "share of available energy given at 300 MW",
+            "lowest power after it, MW",
+            "set-points outside limits, MW",
+        ],
         rows,
     )
 

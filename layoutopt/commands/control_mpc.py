@@ -79,6 +79,8 @@ def run_mpc(
     wanted = load_demand(demand)
     duration_s = wanted.duration_s if duration_s is None else duration_s
     settings = TrackingSettings(duration_s, least, noise, seed, weights or TrackingSettings.weights)
+    if case.start.yaw_deg is not None and case.start.yaw_deg.any():
+        notice("the design's yaw is not used: mpc sets only the turbines' power")
     folder = output.folder(f"{case.name}-control-mpc")
     if design_direction_deg is None:
         design_direction_deg = sector_deg(in_true_wind.rose.direction_deg[0])

@@ -37,7 +37,7 @@ def _by_shading(graph: Coupling) -> Floats:
 
 # Each gives a priority of 1 or more for every turbine; R is that to the power -λ.
 WEIGHTS: dict[str, Callable[[Coupling], Floats]] = {
-    "paper": lambda graph: graph.feeding + FEEDING_OFFSET,
+    "paper": lambda graph: graph.feeding.astype(float) + FEEDING_OFFSET,
     "shading": _by_shading,
 }
 

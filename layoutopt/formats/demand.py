@@ -10,6 +10,7 @@ import numpy as np
 from layoutopt.control.mpc_demand import MAX_DEMAND_MW, MAX_DURATION_S, Demand
 from layoutopt.farm import Floats, InputError, notice
 from layoutopt.formats import units
+from layoutopt.formats.builtin import user_path
 from layoutopt.formats.cells import numeral
 from layoutopt.formats.table import Column, Table, read_table
 from layoutopt.formats.text import in_file
@@ -28,10 +29,10 @@ _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d):([0-5]\d(?:\.\d+)?)", re.ASCII)
 def load_demand(text: str) -> Demand:
     """`text` is a power, in MW unless it states a unit, or the name of a file."""
     found = numeral(text.strip())
-    if found is None and not os.path.exists(os.path.expanduser(text)):
+    if found is None and not os.path.exists(user_path(text)):
         raise InputError(f"--demand '{text}' is neither a number nor a file; give a power in MW, or a table")
     if found is None:
-        return read_demand(text)
+        return read_demand(user_path(text))
     if "." not in found.by_mark or "," in text or (found.unit or "mw") not in units.MEGAWATTS:
         raise InputError(f"--demand is '{text}'; give a power in MW with a decimal point, such as 62.5")
     power_mw = found.by_mark["."] * units.MEGAWATTS[found.unit or "mw"]

@@ -14,7 +14,7 @@ from layoutopt.formats.result_file import positions_to_dict
 
 
 def tracking_to_dict(case: Case, run: Tracking) -> dict[str, Any]:
-    """`case` is the user's, with its whole rose. Powers are those at the end of the run."""
+    """`case` is the user's, with its whole rose. Powers are the last ones, and 0 for fixed turbines."""
     series, settings, rose = run.series, run.settings, run.case.rose
     return {
         "format_version": FORMAT_VERSION,
@@ -43,8 +43,8 @@ def tracking_to_dict(case: Case, run: Tracking) -> dict[str, Any]:
         "controllers": [timing._asdict() for timing in run.timings],
         "names": list(case.names),
         **positions_to_dict(case, case.start),
-        "turbine_power_mw": run.final.power_mw.tolist(),
-        "turbine_available_mw": run.final.available_mw.tolist(),
+        "turbine_power_mw": (run.final.power_mw * ~case.fixed).tolist(),
+        "turbine_available_mw": (run.final.available_mw * ~case.fixed).tolist(),
         "demand": {"time_s": run.demand.time_s.tolist(), "demand_mw": run.demand.power_mw.tolist()},
         "case": case_to_dict(case),
     }
