@@ -23,16 +23,16 @@ def algt(plant: Plant, survey: Survey, rng: np.random.Generator) -> Iterator[Non
 
     Success widens the draws and makes them more frequent; failure does the opposite.
     """
-    benchmark = Benchmark(plant, survey.area, survey.max_yaw_deg)
+    benchmark = Benchmark(plant, survey.areas, survey.max_yaw_deg)
     scale, rate = np.full(plant.shape, FIRST_SCALE), np.full(plant.shape, FIRST_RATE)
     least_scale = max(LEAST_SCALE, plant.noise)
     while True:
         if not benchmark.refresh():
-            wide = (rng.random(plant.shape) < WIDE_SHARE)[:, survey.area]
-            tries = rng.random(benchmark.controls.shape) < rate
+            wide = (rng.random(plant.shape) < WIDE_SHARE)[:, survey.areas.label]
+            tries = (rng.random(benchmark.controls.shape) < rate) & benchmark.due
             draw = rng.logistic(0, np.where(wide, WIDE_SCALE, scale), tries.shape)
             better = benchmark.experiment(tries * draw * (benchmark.high - benchmark.low))
-            factor = np.where(better, GROW, np.where(wide | ~tries.any(axis=0), 1.0, SHRINK))
+            factor = np.where(tries.any(axis=0), np.where(better, GROW, np.where(wide, 1.0, SHRINK)), 1.0)
             scale = np.clip(scale * factor, least_scale, FIRST_SCALE)
             rate = np.clip(rate * factor**0.25, *RATES)
         yield

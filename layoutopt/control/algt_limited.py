@@ -4,10 +4,11 @@ The paper's text has lost its equations, so the rates and scales here are ours.
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from layoutopt.control.game import control_bounds, greedy_controls
+from layoutopt.control.game import Benchmark, control_bounds, greedy_controls
 from layoutopt.control.plant import Plant
 from layoutopt.control.survey import Survey
 from layoutopt.farm import Floats
@@ -26,7 +27,7 @@ def algt_limited(plant: Plant, survey: Survey, rng: np.random.Generator) -> Iter
     return (_sharing_moods if survey.share_mood else _alone)(plant, survey, plays, rng)
 
 
-def _alone(plant: Plant, survey: Survey, plays: Floats, rng: np.random.Generator) -> Iterator[None]:
+def _alone(plant: Plant, survey: Survey, plays: Any, rng: np.random.Generator) -> Iterator[None]:
     """Everything here is turbine by turbine: no entry ever reads another's."""
     (low, high), greedy = control_bounds(survey.max_yaw_deg), greedy_controls(plant)
     controls, content = greedy, np.zeros(plant.shape, bool)
@@ -44,30 +45,23 @@ def _alone(plant: Plant, survey: Survey, plays: Floats, rng: np.random.Generator
         plant.adopt(*controls)
 
 
-def _sharing_moods(plant: Plant, survey: Survey, plays: Floats, rng: np.random.Generator) -> Iterator[None]:
+def _sharing_moods(plant: Plant, survey: Survey, plays: Any, rng: np.random.Generator) -> Iterator[None]:
     """Our variant: each turbine also tells its area one bit, whether it is content with a small trial step.
 
     The step is kept if all are. That is Metropolis' rule with a factor for each turbine, so the area
     spends most of its time where the sum of its powers is highest.
     """
-    (low, high), controls = control_bounds(survey.max_yaw_deg), greedy_controls(plant)
-    member = np.eye(survey.area.max() + 1)[survey.area]
-    plays = plays & (member.sum(axis=0)[survey.area] > 1)
-    rate = 1 / np.maximum(plays @ member, 1)[survey.area]  # about one turbine of an area at a time
-    last_wind, benchmark = None, np.zeros(plant.shape)
+    benchmark, areas = Benchmark(plant, survey.areas, survey.max_yaw_deg), survey.areas
+    rate = plays / np.maximum(np.bincount(areas.label, plays), 1)[areas.label]  # about one at a time
+
+    def all_content(gain_mw: Floats) -> Any:
+        return areas.total(-gain_mw > tolerance_mw * rng.exponential(size=plant.shape)) == 0
+
+    benchmark.refresh()
+    tolerance_mw = TOLERANCE * benchmark.power_mw.mean(axis=1, keepdims=True)  # one unit for all, set once
     while True:
-        wind = plant.wind()
-        tries = plays & (rng.random(controls.shape) < rate) & (wind == last_wind)
-        tried = np.clip(
-            controls + tries * rng.logistic(0, STEP_SCALES, tries.shape) * (high - low), low, high
-        )
-        power = plant.measure(*tried)
-        if wind != last_wind:
-            last_wind, benchmark = wind, power
-            tolerance = TOLERANCE * power.mean(axis=1, keepdims=True)  # one unit for all, set once a wind
-        discontent = benchmark - power > tolerance * rng.exponential(size=plant.shape)
-        unchanged = (tries.any(axis=0) @ member == 0)[:, survey.area]
-        kept = (discontent @ member == 0)[:, survey.area] | unchanged
-        controls, benchmark = np.where(kept, tried, controls), np.where(kept, power, benchmark)
-        plant.adopt(*controls)
         yield
+        if not benchmark.refresh():
+            tries = rng.random(benchmark.controls.shape) < rate
+            step = rng.logistic(0, STEP_SCALES, tries.shape) * (benchmark.high - benchmark.low)
+            benchmark.experiment(tries * step, all_content)

@@ -24,7 +24,8 @@ class Timeline:
     @classmethod
     def of(cls, farm_in: Callable[[Wind], SteadyFarm], winds: Wind | WindSeries, end_s: float) -> "Timeline":
         known: dict[Wind, tuple[int, SteadyFarm]] = {}
-        index, times = [], [0.0]
+        index: list[int] = []
+        times = [0.0]
         while not index or times[-1] < end_s:
             wind = winds
             if isinstance(wind, WindSeries):

@@ -22,25 +22,25 @@ def cobyla(plant: Plant, survey: Survey, rng: np.random.Generator) -> Iterator[N
     gained = True
     while gained:
         gained = False
-        for area in np.unique(survey.area):
-            members = np.flatnonzero(survey.area == area)
-            if len(members) > 1:
-                gained |= _improve(plant, controls, members, survey.max_yaw_deg)
+        for area, watched in enumerate(survey.areas.watched.T):
+            if watched.sum() > 1:
+                members = np.flatnonzero(survey.areas.label == area)
+                gained |= _improve(plant, controls, members, watched, survey.max_yaw_deg)
             yield
 
 
-def _improve(plant: Plant, controls: Floats, members: Indices, max_yaw_deg: float) -> bool:
+def _improve(plant: Plant, controls: Floats, members: Indices, watched: Floats, max_yaw_deg: float) -> bool:
     """Raise one area's power by changing `controls` in place. Gives whether it rose."""
     kinds = 2 if max_yaw_deg else 1
     low, high = (bound[:kinds, 0] for bound in control_bounds(max_yaw_deg))
     span = high - low
-    first = best = max(float(plant.measure(*controls)[0, members].sum()), 1e-12)
+    first = best = max(float(plant.measure(*controls)[0] @ watched), 1e-12)
 
     def cost(point: Floats) -> float:
         nonlocal best
         tried, inside = controls.copy(), np.clip(point, 0, 1)  # COBYLA may step outside its bounds
         tried[:kinds, 0, members] = low + span * inside.reshape(kinds, -1)
-        power = float(plant.measure(*tried)[0, members].sum())
+        power = float(plant.measure(*tried)[0] @ watched)
         if power > best:
             best, controls[:] = power, tried
             plant.adopt(*controls)

@@ -15,7 +15,7 @@ from layoutopt.control.game import game
 from layoutopt.control.mppt import mppt
 from layoutopt.control.settings import ControlSettings
 from layoutopt.control.spsa import mr_spsa, spsa
-from layoutopt.control.survey import Learner, Survey, among, areas, learn_by_sector
+from layoutopt.control.survey import Learner, Survey, learn_by_sector, survey_of
 from layoutopt.farm import InputError
 
 Driver = Callable[[Bench, ControlSettings, np.random.Generator], None]
@@ -37,15 +37,12 @@ class Method:
         return "power_limit_mw" in self.uses
 
 
-def _model_free(learner: Learner) -> Driver:
+def _model_free(learner: Learner, local: bool = False) -> Driver:
     """The learner gets the plant's meters and a survey of the layout, never the farm itself."""
 
     def drive(bench: Bench, settings: ControlSettings, rng: np.random.Generator) -> None:
         def survey() -> Survey:
-            farm = bench.farm
-            graph = among(farm.graph, farm.own)
-            area = areas(graph, settings.area_size)
-            return Survey(graph.downstream_count, graph.nearest, area, farm.max_yaw_deg, settings.share_mood)
+            return survey_of(bench.farm, settings.area_size if local else None, settings.share_mood)
 
         learn_by_sector(learner, bench.plant, survey, rng)
         bench.hold()
@@ -73,12 +70,18 @@ METHODS = {
     "spsa": Method(_model_free(spsa), "park"),
     "game": Method(_model_free(game), "park"),
     "mppt": Method(_model_free(mppt), "park", random=False),
-    "algt": Method(_model_free(algt), "gauss", ("area_size",), yaws=True),
+    "algt": Method(_model_free(algt, local=True), "gauss", ("area_size",), yaws=True),
     "algt-limited": Method(
-        _model_free(algt_limited), "gauss", ("area_size", "share_mood"), yaws=True, settles=False
+        _model_free(algt_limited, local=True), "gauss", ("area_size", "share_mood"), yaws=True, settles=False
     ),
     "cobyla": Method(
-        _model_free(cobyla), "gauss", ("area_size",), yaws=True, random=False, batch=1, steady_wind_only=True
+        _model_free(cobyla, local=True),
+        "gauss",
+        ("area_size",),
+        yaws=True,
+        random=False,
+        batch=1,
+        steady_wind_only=True,
     ),
 }
 
