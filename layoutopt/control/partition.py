@@ -136,6 +136,8 @@ def _solve(costs: Floats, start: Labels, nodes: int | None) -> tuple[Labels, flo
     usual = next((limit for size, limit in NODES_BY_SIZE.items() if count <= size), None)
     if usual is None:
         return start, bound
+    if parts > MOST_RULE_PARTS:
+        usual = 0  # even the first node would take a minute
     labels, proven = PartitionProgram(costs, parts).solve(start, usual if nodes is None else nodes)
     return labels, max(bound, proven)
 

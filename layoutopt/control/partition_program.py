@@ -7,6 +7,9 @@ cuts: being together is transitive, and a row of y gives the size of a part.
 The variables are, in order: y for each pair, ρ for each pair of parts, and δ as `[turbine][part]`.
 """
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -19,6 +22,19 @@ from layoutopt.farm import Floats
 CUT_ROUNDS = 12
 CUTS_PER_TURBINE = 10  # in one round
 TOLERANCE = 1e-6
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """Some builds of HiGHS print a debugging line whatever their options say, which would spoil `--json`."""
+    kept = os.dup(1)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
 
 
 class PartitionProgram:
@@ -45,13 +61,14 @@ class PartitionProgram:
         integral[self.delta] = 1
         # scipy takes no starting point, so the start's cost enters as a ceiling.
         ceiling = LinearConstraint(self.objective, ub=known + TOLERANCE)
-        found = milp(
-            self.objective,
-            integrality=integral,
-            bounds=Bounds(0, self._without_symmetry(start)),
-            constraints=[*cuts, *self._assignment(), ceiling],
-            options={"node_limit": nodes, "mip_rel_gap": 0.0},
-        )
+        with _silenced():
+            found = milp(
+                self.objective,
+                integrality=integral,
+                bounds=Bounds(0, self._without_symmetry(start)),
+                constraints=[*cuts, *self._assignment(), ceiling],
+                options={"node_limit": nodes, "mip_rel_gap": 0.0},
+            )
         if found.x is None:
             return start, bound
         labels = found.x[self.delta].argmax(axis=1)
