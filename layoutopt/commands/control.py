@@ -141,7 +141,9 @@ def _maximise(names: list[str], inputs: dict[str, Any], given: dict[str, Any], o
         settings = replace(settings, offline=labels)
     folder = output.folder(f"{case.name}-control-{'-'.join(names)}")
     with progress_display(output) as update:
-        result = run_control(case, names, settings, workers, lambda done: update("control", done, "", None))
+        result = run_control(
+            case, names, settings, workers, lambda done: update("running", done, ", ".join(names), None)
+        )
     _deliver(result, folder, output)
 
 

@@ -88,5 +88,5 @@ METHODS = {
 
 def method_named(name: str) -> Method:
     if name not in METHODS:
-        raise InputError(f"unknown control method {name!r}; choose from {', '.join(METHODS)}")
+        raise InputError(f"unknown control method {name!r}; choose from {', '.join(METHODS)}, mpc")
     return METHODS[name]

@@ -19,7 +19,7 @@ from layoutopt.control.outcome import ControlResult, Outcome, Trace, has_gain
 from layoutopt.control.plant import TimeUp
 from layoutopt.control.scenario import Scenario
 from layoutopt.control.settings import ControlSettings
-from layoutopt.control.yardstick import optimum
+from layoutopt.control.yardstick import Optimum, optimum
 from layoutopt.farm import Case, Floats, notice
 from layoutopt.wakes.model import GREEDY_INDUCTION
 
@@ -63,7 +63,7 @@ def run_control(
             line = scenario.timeline(wind)
             trials = _run_all(names, line, settings, workers, report)
             kinds = {METHODS[name].yaws for name in names}
-            optima = {yaws: _optima_mw(line, yaws, settings) for yaws in kinds}
+            optima = {yaws: _optima_mw(line, yaws, settings, trials) for yaws in kinds}
             outcomes += [
                 _outcome(name, scenario, line, trials[name], optima[METHODS[name].yaws]) for name in names
             ]
@@ -153,9 +153,14 @@ def _run_batch(
     )
 
 
-def _optima_mw(line: Timeline, yaws: bool, settings: ControlSettings) -> Floats:
+def _optima_mw(line: Timeline, yaws: bool, settings: ControlSettings, trials: dict[str, _Trials]) -> Floats:
     """The yardstick in each wind. A farm can always give less, so a cap simply cuts it off."""
-    optima = [optimum(farm, farm.max_yaw_deg * yaws).power_mw for farm in line.farms]
+    rivals = []
+    for name, found in trials.items():
+        if not _is_averaged(name, line) and (yaws or not METHODS[name].yaws):
+            best = found.power_mw.sum(axis=1).argmax()
+            rivals.append(Optimum(found.power_mw[best].sum(), found.induction[best], found.yaw_deg[best]))
+    optima = [optimum(farm, farm.max_yaw_deg * yaws, rivals).power_mw for farm in line.farms]
     return np.minimum(optima, settings.power_limit_mw or np.inf)
 
 

@@ -1,5 +1,6 @@
 """The best that any controller could do: the gradient optimum on the plant's own model."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,8 +23,11 @@ class Optimum(NamedTuple):
     yaw_deg: Floats
 
 
-def optimum(farm: SteadyFarm, max_yaw_deg: float = 0.0) -> Optimum:
-    """L-BFGS-B on exact gradients. No yaw is a saddle in a straight row, so yaw gets several starts."""
+def optimum(farm: SteadyFarm, max_yaw_deg: float = 0.0, rivals: Iterable[Optimum] = ()) -> Optimum:
+    """L-BFGS-B on exact gradients. No yaw is a saddle in a straight row, so yaw gets several starts.
+
+    Gradients miss the small steps in a model such as `gauss`, so a rival that is better is climbed from too.
+    """
     count, turn = len(farm.own), max_yaw_deg / _DEGREES
     yaws = [np.zeros(count)]
     if max_yaw_deg:
@@ -32,6 +36,9 @@ def optimum(farm: SteadyFarm, max_yaw_deg: float = 0.0) -> Optimum:
     greedy = farm.governed(farm.greedy)[0]
     found = [Optimum(float(farm.greedy_mw.sum()), greedy, yaws[0])]
     found += [_climb(farm, np.append(greedy, yaw), turn) for yaw in yaws]
+    best_mw = max(one.power_mw for one in found)
+    for rival in (rival for rival in rivals if rival.power_mw > best_mw):
+        found += [rival, _climb(farm, np.append(rival.induction, rival.yaw_deg / _DEGREES), turn)]
     return max(found, key=lambda one: one.power_mw)
 
 

@@ -82,8 +82,9 @@ def set_point_map(result: ControlResult) -> Figure:
             x, y = design.x_m[~result.online], design.y_m[~result.online]
             axes.scatter(x, y, size / 2, marker="x", color=RED, zorder=5, label="offline")
         maps.draw_wind_arrow(axes, one.wind.direction_deg)
-    for axes in grid.flat[len(outcomes) :]:
-        axes.set_visible(False)
+    if len(outcomes) % columns:
+        grid[-1, -1].set_visible(False)
+        grid[-2, -1].tick_params(labelbottom=True)
     maps.map_colour_bar(figure, dots, "axial induction (greedy is 1/3)")
     maps.draw_key(figure, grid[0, 0])
     return figure

@@ -1,0 +1,25 @@
+"""Farms and runs that the controllers' tests share."""
+
+from dataclasses import replace
+from functools import cache
+
+from layoutopt.control.disc import ideal_disc
+from layoutopt.control.graph import in_wind
+from layoutopt.control.run import run_control
+from layoutopt.control.settings import ControlSettings
+from layoutopt.control.steady import SteadyFarm
+from layoutopt.formats.load import load_case
+
+
+@cache
+def case_of(name, wake=None):
+    return load_case(name, wake=wake)
+
+
+def disc_farm(case, direction_deg, speed_ms):
+    discs = replace(case, turbines=tuple(map(ideal_disc, case.turbines)))
+    return SteadyFarm(in_wind(discs, direction_deg, speed_ms))
+
+
+def run(case, methods, workers=1, **settings):
+    return run_control(case, methods, ControlSettings(**settings), workers).outcomes

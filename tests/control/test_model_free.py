@@ -1,0 +1,139 @@
+"""The controllers that learn from measured powers."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from control.farms import case_of, disc_farm, run
+
+from layoutopt.control.algt import algt
+from layoutopt.control.algt_limited import algt_limited
+from layoutopt.control.cobyla import cobyla
+from layoutopt.control.game import game
+from layoutopt.control.methods import METHODS
+from layoutopt.control.mppt import mppt
+from layoutopt.control.plant import Plant, TimeUp, Wind
+from layoutopt.control.settings import WindSeries
+from layoutopt.control.spsa import mr_spsa, resolutions, spsa
+from layoutopt.control.survey import Survey, one_area, survey_of
+from layoutopt.farm import Design
+
+OPTIMUM_MW = {170: 40.769, 200: 57.726, 220: 46.805, 240: 56.888, 250: 63.452, 270: 37.778}
+
+
+def horns_rev(methods, **settings):
+    return run(case_of("HornsRev1", "park"), methods, **settings)
+
+
+@pytest.mark.parametrize("direction", OPTIMUM_MW)
+def test_mr_spsa_wins_the_gain_ten_times_sooner(direction):
+    ours, *others = horns_rev(["mr-spsa", "spsa", "game"], direction_deg=[direction], speed_ms=8, trials=4)
+    assert ours.optimum_power_mw == pytest.approx(OPTIMUM_MW[direction], 1e-4)
+    assert ours.share_percent(ours.power.worst) > 99
+    for other in others:
+        assert other.share_percent(other.power.mean) > 85
+        assert other.convergence_h.mean > 10 * ours.convergence_h.mean
+
+
+def test_mr_spsa_copes_with_failed_turbines_and_with_noise():
+    west = {"direction_deg": [270], "speed_ms": 8}
+    (one,) = horns_rev("mr-spsa", offline=["12", "T25", "t37", "44", "68"], **west)
+    assert np.flatnonzero(one.turbine_power_mw == 0).tolist() == [11, 24, 36, 43, 67]
+    assert one.share_percent(one.power_mw) > 99
+    (one,) = horns_rev("mr-spsa", noise=0.01, hours=200, **west)
+    assert one.share_percent(one.power_mw) > 95
+
+
+def test_mr_spsa_gains_in_a_wind_that_changes_hourly():
+    rng = np.random.default_rng(1)
+    series = WindSeries(3600 * np.arange(24), rng.normal(270, 10, 24), rng.uniform(7, 9, 24))
+    ours, plain = horns_rev(["mr-spsa", "spsa"], wind_series=series, trials=4)
+    assert ours.share_percent(ours.power.mean) > max(40, 2 * plain.share_percent(plain.power.mean))
+
+
+def test_the_groups_are_those_of_the_papers_figure_2():
+    row, column = np.indices((4, 4)).reshape(2, -1)
+    case = replace(
+        case_of("grid6", "park"),
+        start=Design(882.0 * column, -882.0 * row),
+        names=(),
+        fixed=None,
+        type_index=None,
+    )
+    coarse, middle, fine = resolutions(disc_farm(case, 225, 8).graph.downstream_count)
+    assert (np.flatnonzero(coarse) + 1).tolist() == [5, 6, 7, 9, 10, 11, 13, 14, 15]
+    assert [(np.flatnonzero(middle == k) + 1).tolist() for k in (3, 2, 1)] == [
+        [13],
+        [9, 10, 14],
+        [5, 6, 7, 11, 15],
+    ]
+    assert len(set(fine)) == 16
+
+
+def test_game_theory_on_grid6():
+    full, baseline, limited = run(case_of("grid6"), ["algt", "cobyla", "algt-limited"], trials=4)
+    assert full.share_percent(full.power.worst) > 95
+    assert full.power.mean >= baseline.power_mw - 1e-6
+    assert np.abs(full.yaw_deg).max() <= 25 and full.induction.max() <= 1 / 3
+    assert limited.averaged and limited.power.worst > 1.02 * limited.greedy_power_mw
+
+
+def test_shared_moods_gain_where_the_wind_is_off_the_rows():
+    (one,) = run(case_of("grid6"), "algt-limited", direction_deg=[265], share_mood=True, hours=300)
+    assert one.share_percent(one.power_mw) > 70
+
+
+def test_areas_are_local_and_those_that_share_a_turbine_take_turns():
+    areas = survey_of(disc_farm(case_of("HornsRev1", "park"), 270, 8), 5).areas
+    assert np.bincount(areas.label).max() <= 5 and areas.turn.max() >= 1
+    for turn in set(areas.turn):
+        assert areas.watched[:, areas.turn == turn].sum(axis=1).max() == 1
+
+
+def learn(learner, power_of, steps, max_yaw_deg=0.0):
+    """A learner on three turbines with no farm behind them. Gives all that it tried, and what it adopted."""
+    tried, adopted = [], []
+
+    def measure(induction, yaw_deg):
+        if len(tried) == steps:
+            raise TimeUp
+        tried.append(np.array([induction, 0 * induction if yaw_deg is None else yaw_deg]))
+        return power_of(induction, len(tried))
+
+    plant = Plant(
+        (1, 3), measure, lambda induction, yaw: adopted.append(induction.copy()), lambda: Wind(0, 8)
+    )
+    survey = Survey(np.array([2, 1, 0]), np.array([1, 2, -1]), one_area(3), max_yaw_deg)
+    with suppress(TimeUp):
+        list(learner(plant, survey, np.random.default_rng(0)))
+    return np.array(tried), adopted[-1]
+
+
+@pytest.mark.parametrize("learner", [mr_spsa, spsa, game, mppt, algt, cobyla])
+def test_measured_power_is_all_that_a_learner_needs(learner):
+    best = np.array([[0.12, 0.25, 1 / 3]])  # no wake model has its optimum here
+    _, found = learn(learner, lambda induction, step: 1 - 6 * (induction - best) ** 2, 1500)
+    assert found == pytest.approx(best, abs=0.01)
+
+
+def test_with_limited_information_a_turbine_acts_on_its_own_power_alone():
+    def tried(others):
+        def power_of(induction, step):
+            return np.array([[induction[0, 0], *others(step)]])
+
+        return learn(algt_limited, power_of, 400, 25.0)[0]
+
+    calm, wild = tried(lambda step: (1, 1)), tried(lambda step: (2 + np.sin(step), 2 + np.cos(step)))
+    assert np.array_equal(calm[..., 0], wild[..., 0]) and not np.array_equal(calm[..., 1], wild[..., 1])
+
+
+def test_the_seed_alone_decides_the_result():
+    case, methods = case_of("grid6"), [name for name in METHODS if name != "cobyla"]
+    settings = {"hours": 3, "trials": 70, "noise": 0.01}
+    one, many, other = (
+        run(case, methods, workers, seed=seed, **settings) for workers, seed in ((1, 1), (3, 1), (1, 2))
+    )
+    for first, second in zip(one, many, strict=True):
+        assert np.array_equal(first.trial_power_mw, second.trial_power_mw)
+    assert not np.array_equal(one[1].trial_power_mw, other[1].trial_power_mw)
