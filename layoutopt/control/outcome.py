@@ -80,7 +80,7 @@ class Outcome:
         )
 
     def wake_loss_percent(self, power_mw: float) -> float:
-        return 100 * (1 - power_mw / self.no_wake_power_mw) if self.no_wake_power_mw else 0.0
+        return round(100 * (1 - power_mw / self.no_wake_power_mw), 9) + 0.0 if self.no_wake_power_mw else 0.0
 
 
 def has_gain(gain_mw: Any, greedy_mw: float) -> bool:

@@ -75,7 +75,9 @@ def set_point_map(result: ControlResult) -> Figure:
             maps.draw_rotors(axes, case, design, one.wind.direction_deg, one.yaw_deg)
             for i in np.flatnonzero(np.abs(one.yaw_deg) >= 0.5) if case.count <= 40 else ():
                 place = design.x_m[i], design.y_m[i]
-                axes.annotate(f"{one.yaw_deg[i]:+.0f}°", place, (7, 6), textcoords="offset points", size=7)
+                axes.annotate(
+                    f"{one.yaw_deg[i]:+.0f}°", place, (7, 6), textcoords="offset points", size=7, zorder=7
+                )
         else:
             maps.draw_fixed(axes, case, design)
         if not result.online.all():

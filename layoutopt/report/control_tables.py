@@ -34,7 +34,7 @@ def _inputs(result: ControlResult) -> Table:
     air = f"turbulence {case.rose.turbulence.mean():.3g}, air {case.rose.air_density_kg_m3:g} kg/m³"
     meters = f"{100 * settings.noise:g}% noise" if settings.noise else "no noise"
     rows = [
-        ("farm", f"{case.count} turbines, {case.wake.model} wakes, {turbines}"),
+        ("farm", f"{case.count} turbine{'s' * (case.count > 1)}, {case.wake.model} wakes, {turbines}"),
         ("wind", f"{wind} at hub height, {air}"),
         ("run", f"{settings.duration_s / 3600:g} simulated hours, {meters}, seed {settings.seed}"),
     ]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from control.farms import case_of, disc_farm
+from control.farms import case_of, disc_farm, run
 
 from layoutopt.control.bench import Bench, Timeline
 from layoutopt.control.disc import induction_for, power_share
@@ -107,3 +107,11 @@ def test_a_fixed_turbine_casts_a_wake_but_is_neither_controlled_nor_counted():
     case = case_of("grid6", "park")
     whole, farm = (disc_farm(one, 270, 8) for one in (case, replace(case, fixed=[1, 0, 0, 0, 0, 0])))
     assert farm.greedy_mw == pytest.approx(whole.greedy_mw[1:])
+
+
+def test_turbines_of_two_sizes_are_controlled_as_one_farm():
+    case = case_of("grid6", "park")
+    small = replace(case.turbines[0], diameter_m=90.0, hub_height_m=70.0)
+    mixed = replace(case, turbines=(*case.turbines, small), type_index=[0, 1, 0, 1, 0, 1])
+    for one in run(mixed, ["dpso", "mr-spsa"], hours=100):
+        assert one.share_percent(one.power_mw) > 99
