@@ -16,7 +16,7 @@ from layoutopt.optimize.repair import repaired
 from layoutopt.optimize.team import meet, new_gate, together
 from layoutopt.optimize.vectors import WIDTH, add_scaled, lane_sum, load, splat
 from layoutopt.wakes.block import Block
-from layoutopt.wakes.jit import aligned, kernel
+from layoutopt.wakes.jit import aligned, inlined, kernel
 from layoutopt.wakes.kernels import Farm, energies
 
 PARTICLES = 500
@@ -134,7 +134,7 @@ def _regroup(swarm: Swarm, desk: Desk, size: int) -> tuple[int, int]:
     return size, best
 
 
-@kernel
+@inlined
 def _move(place: Any, velocity: Any, leader: Any, best: Any, key: int) -> None:
     for k in range(len(place)):
         step = hashed(key, 3 * k) * velocity[k]
@@ -233,7 +233,7 @@ def advance(problem: Problem, state: State, options: Swarming, threads: int) -> 
         for batch in np.split(np.arange(PARTICLES, dtype=np.uint32), SMALLEST_GROUP):
             _evaluate(farm, ground, coding, swarm, desks[0], batch)
         size, spent = int(random.integers(SMALLEST_GROUP, LARGEST_GROUP + 1)), PARTICLES
-    done, gate = int(state.get("slice", 0)) + 1, new_gate(threads)
+    done, gate = state["slice"] + 1, new_gate(threads)
     due = options.evaluations * done // options.slices - spent
     size, more = together(lambda k: _fly(farm, ground, coding, swarm, desks[k], gate, k, size, due), threads)[
         0
@@ -252,8 +252,6 @@ def advance(problem: Problem, state: State, options: Swarming, threads: int) -> 
         | memory
         | {
             "stream": desk.stream,
-            "slice": done,
-            "estimate": swarm.fitness[best],
             "evaluations": spent + more,
             "fraction": done / options.slices,
         }

@@ -1,4 +1,4 @@
-"""Simulated annealing of positions on the pair stand-in, one turbine at a time."""
+"""Simulated annealing of positions on the pair tables, one turbine at a time."""
 
 import math
 from typing import Any, NamedTuple
@@ -7,25 +7,26 @@ import numpy as np
 
 from layoutopt.optimize.chance import below, uniform
 from layoutopt.optimize.ground import Ground, anywhere, clear_spot
-from layoutopt.optimize.pairs import Pairs, Wakes, drop, lift, new_pairs, new_wakes, price, rebuild
+from layoutopt.optimize.pair_moves import Wakes, drop, lift, new_wakes, price, rebuild
+from layoutopt.optimize.pair_tables import YAW_SHARES, Pairs, direction_index, new_pairs
 from layoutopt.optimize.problem import Problem, State
-from layoutopt.wakes.jit import kernel
+from layoutopt.optimize.repair import scattered
+from layoutopt.wakes.jit import inlined, kernel
 
 TRIES = 12  # moves of a turbine each time it is lifted
 _JUMP_SHARE = 0.3
+# The log of the temperature falls evenly between these, as shares of `_heat_gwh`, at these shares of the
+# moves. Layouts take their shape in the slow middle part; the short end only settles them.
+_HEATS, _TIMES = (0.13, 0.018, 0.001), (0.0, 0.9, 1.0)
 
 
 class Annealing(NamedTuple):
-    """Temperatures are shares of the mean turbine's wake loss at the start of the chain."""
-
     moves: int
     slices: int
     steered: bool
-    hot: float
-    cold: float
 
 
-@kernel
+@inlined
 def propose(
     ground: Ground, stream: Any, x: Any, y: Any, turbine: int, diameter: float
 ) -> tuple[bool, float, float]:
@@ -74,37 +75,41 @@ def _anneal(
     return least
 
 
-def schedule(hot: float, cold: float, turns: int, slices: int, done: int) -> Any:
-    """The temperatures of one slice of a geometric fall."""
-    return hot * (cold / hot) ** (np.arange(turns * done // slices, turns * (done + 1) // slices) / turns)
+def _heat_gwh(problem: Problem) -> float:
+    """A turbine's wake loss in a random layout, less on a fine rose, whose landscape is smoother."""
+    pairs = problem.prepared(new_pairs, False)
+    lost = rebuild(pairs, new_wakes(pairs), *problem.prepared(scattered)) / problem.movable
+    directions = np.clip(len(np.unique(problem.case.rose.direction_deg)), 16, 360)
+    return max(lost, 1e-6 * problem.turbine_gwh) * math.sqrt(16 / directions)
+
+
+def _yaw_deg(problem: Problem, pairs: Pairs, wakes: Wakes, spots: Any) -> Any:
+    """The yaw that the tables find best in each direction, for all its speeds."""
+    case = problem.case
+    rebuild(pairs, wakes, *spots)
+    choice = wakes.sums.reshape(case.count, -1, len(YAW_SHARES)).argmin(axis=2).T
+    yaw, live = np.zeros((len(case.rose), case.count)), problem.live_winds
+    yaw[live] = (YAW_SHARES * case.max_yaw_deg)[choice][direction_index(case.rose)[live]]
+    return yaw
 
 
 def advance(problem: Problem, state: State, options: Annealing, threads: int) -> State:
-    pairs = problem.prepared(new_pairs, options.steered)
-    best, stream, done = np.array(problem.centred(state)), state["stream"].copy(), int(state.get("slice", 0))
+    pairs, done = problem.prepared(new_pairs, options.steered), state["slice"]
+    best, stream, wakes = np.array(problem.centred(state)), state["stream"].copy(), new_wakes(pairs)
     now = np.array(state.get("now", best))
-    turns = max(options.moves // (TRIES * problem.movable), 1)
-    heats = schedule(options.hot, options.cold, turns, options.slices, done) * problem.prepared(stake_gwh)
-    arguments = pairs, new_wakes(pairs), problem.ground, stream, now, best
-    least = _anneal(*arguments, float(state.get("least", np.inf)), problem.diameter_m, heats)
-    return problem.placed(*best) | {
+    turns = max(options.moves // (TRIES * problem.movable), options.slices)
+    first, last = (turns * k // options.slices for k in (done, done + 1))
+    heats = np.exp(np.interp(np.arange(first + 1, last + 1) / turns, _TIMES, np.log(_HEATS)))
+    heats *= problem.prepared(_heat_gwh)
+    least = float(state.get("least", np.inf))
+    least = _anneal(pairs, wakes, problem.ground, stream, now, best, least, problem.diameter_m, heats)
+    yaw = {"yaw": _yaw_deg(problem, pairs, wakes, best)} if options.steered else {}
+    return {
+        **problem.placed(*best),
+        **yaw,
         "stream": stream,
         "now": now,
         "least": least,
-        "slice": done + 1,
-        "estimate": problem.free.aep_gwh - least,
-        "evaluations": turns * (done + 1) // options.slices * TRIES * problem.movable,
+        "evaluations": last * TRIES * problem.movable,
         "fraction": (done + 1) / options.slices,
     }
-
-
-def stake_gwh(problem: Problem) -> float:
-    """The scale of temperatures: how much a turbine's price varies from place to place on the site."""
-    pairs, ground = problem.prepared(new_pairs, False), problem.ground
-    wakes, stream = new_wakes(pairs), np.ones(1, np.uint64)
-    x, y = problem.centred({"x": problem.case.start.x_m, "y": problem.case.start.y_m})
-    for turbine in np.tile(ground.movable, 4):
-        free, px, py = clear_spot(ground, x, y, turbine, *anywhere(ground, stream))
-        if free:
-            x[turbine], y[turbine] = px, py
-    return max(rebuild(pairs, wakes, x, y) / problem.movable, 1e-6 * problem.turbine_gwh)

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from layoutopt.wakes.jit import kernel
+from layoutopt.wakes.jit import inlined
 
 
 def new_stream(*seeds: int) -> Any:
     return np.random.SeedSequence(seeds).generate_state(1, np.uint64)
 
 
-@kernel
+@inlined
 def uniform(stream: Any) -> float:
     """In [0, 1), by SplitMix64 (Steele, Lea and Flood 2014)."""
     stream[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -21,12 +21,12 @@ def uniform(stream: Any) -> float:
     return np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
-@kernel
+@inlined
 def below(stream: Any, count: int) -> int:
     return int(uniform(stream) * count)
 
 
-@kernel
+@inlined
 def hashed(key: Any, index: Any) -> Any:
     """A float32 in [0, 1) from its arguments alone, so loops that draw many are vectorised."""
     z = np.uint32(np.uint32(key) + np.uint32(np.uint32(index) * np.uint32(0x9E3779B9)))

@@ -35,7 +35,7 @@ def _groups(problem: Problem) -> list[Any]:
 
 def advance(problem: Problem, state: State, options: Decomposing, threads: int) -> State:
     """One round. The design kept is the best shared layout so far, with its yaw solved afresh."""
-    groups, done = problem.prepared(_groups), int(state.get("slice", 0)) + 1
+    groups, done = problem.prepared(_groups), state["slice"] + 1
     shared = np.array(state.get("shared", problem.centred(state)))
     copies = np.array(state.get("copies", [shared] * len(groups)))
     prices = np.array(state.get("prices", 0 * copies))
@@ -58,18 +58,15 @@ def advance(problem: Problem, state: State, options: Decomposing, threads: int) 
     agreed = np.sqrt(((shared - copies) ** 2).sum(axis=(1, 2))).sum() < AGREEMENT_M
 
     best = {key: state[key] for key in ("x", "y", "yaw")}
-    estimate = state.get("estimate") or problem.aep_gwh(best)
     if layout := repaired(problem, problem.placed(*shared)):
         offer = yaw_table.improve(problem, layout | {"yaw": yaw}, problem.live_winds, 1, threads)
-        if (aep := problem.aep_gwh(offer)) > estimate:
-            best, estimate = offer, aep
+        if problem.aep_gwh(offer) > state["aep"]:
+            best = offer
     return best | {
         "shared": shared,
         "copies": copies,
         "prices": prices,
         "copy_yaw": yaw,
-        "slice": done,
-        "estimate": estimate,
         "evaluations": state.get("evaluations", 0) + round(sum(map(sum, spent))),
         "fraction": 1.0 if agreed else done / options.rounds,
     }

@@ -10,7 +10,7 @@ from shapely.affinity import translate
 from layoutopt.farm import Case, Site
 from layoutopt.farm.constraints import required_spacing_m
 from layoutopt.optimize.chance import below, uniform
-from layoutopt.wakes.jit import kernel
+from layoutopt.wakes.jit import inlined, kernel
 
 MARGIN_M = 1e-4  # kept from every limit, so that saved layouts are feasible whatever the rounding
 _CELLS = 48
@@ -66,7 +66,7 @@ def new_ground(case: Case, site: Site, centre_m: tuple[float, float]) -> Ground:
 _OFF_X, _OFF_Y = 0.5123457, 0.4871239
 
 
-@kernel
+@inlined
 def pull_inside(ground: Ground, x: float, y: float) -> tuple[float, float]:
     """The point itself if it is on the site, and else the nearest one that is."""
     circle, box = ground.circle, ground.box
@@ -106,7 +106,7 @@ def pull_inside(ground: Ground, x: float, y: float) -> tuple[float, float]:
     return near_x, near_y
 
 
-@kernel
+@inlined
 def anywhere(ground: Ground, stream: Any) -> tuple[float, float]:
     """A random point on the site, on whichever parcel."""
     column, row = divmod(ground.open_cells[below(stream, len(ground.open_cells))], _CELLS)
@@ -114,7 +114,7 @@ def anywhere(ground: Ground, stream: Any) -> tuple[float, float]:
     return pull_inside(ground, x, ground.box[1] + (row + uniform(stream)) / _CELLS * ground.box[3])
 
 
-@kernel
+@inlined
 def crowding(ground: Ground, x: Any, y: Any, turbine: int, px: float, py: float) -> tuple[int, int]:
     """How many turbines are too close to `turbine` at this point; and which, if just one is."""
     count, which, spacing = 0, 0, ground.spacing[turbine]
@@ -125,7 +125,7 @@ def crowding(ground: Ground, x: Any, y: Any, turbine: int, px: float, py: float)
     return count, which
 
 
-@kernel
+@inlined
 def clear_spot(
     ground: Ground, x: Any, y: Any, turbine: int, px: float, py: float
 ) -> tuple[bool, float, float]:

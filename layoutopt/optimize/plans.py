@@ -1,30 +1,164 @@
-"""Which stages each method chains for each goal, and how its budget is shared among them.
+"""Which stages each method chains for each goal, and how large their budgets are.
 
 Budgets are counts. They come from formulas for the cost of an evaluation, never from a clock.
 """
 
 import math
 
+import numpy as np
+
 from layoutopt.farm import notice
-from layoutopt.optimize import agldpso, anneal, dbhm, polish, refine, yaw_table
+from layoutopt.optimize import agldpso, anneal, dbhm, polish, yaw_table
+from layoutopt.optimize.pair_tables import direction_count
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.runner import Step
 from layoutopt.optimize.search import EFFORTS, Search
 
+_SWARM_EVALUATIONS = 4_000_000
+_SWARM_LIFE = 1_000_000  # by then a swarm has closed on one design, and a fresh one is the better buy
+_GRADIENT_SWEEPS = 6  # what a gradient costs
+_YAW_PASS_SWEEPS = 400  # and one pass of the yaw table
+
+
+def _core_seconds(problem: Problem, search: Search) -> float:
+    """The size of the budget: small farms need little, and large ones would take for ever if it kept pace."""
+    size = problem.movable / 25
+    return 45 * EFFORTS[search.effort] * size ** (2 if size < 1 else 0.8)
+
+
+def _slices(seconds: float, least: int = 1) -> int:
+    """About a second each, which is what Ctrl-C or a lost worker can cost."""
+    return max(math.ceil(seconds), least)
+
+
+def _move_seconds(problem: Problem, steered: bool) -> float:
+    directions = direction_count(problem.case.rose)
+    pair_ns = 18 + 0.45 * directions if steered else 13 if directions <= 16 else 26 + 0.07 * directions
+    return 1e-9 * (60 + problem.case.count * pair_ns)
+
+
+def _annealing(problem: Problem, search: Search, steered: bool) -> Step:
+    """Joint and sequential get the same number of moves."""
+    mean_seconds = (_move_seconds(problem, False) + _move_seconds(problem, problem.steers)) / 2
+    moves = search.evaluations or int(_core_seconds(problem, search) / mean_seconds)
+    # Past this length, more chains find more than longer ones.
+    enough = 30_000 * problem.movable**2
+    chains = int(np.clip(2 * (moves // (2 * enough)), 2 if search.effort == "quick" else 4, 32))
+    seconds = moves / chains * _move_seconds(problem, steered)
+    options = anneal.Annealing(moves // chains, _slices(seconds, int(np.clip(30 * seconds, 1, 10))), steered)
+    return Step("anneal", anneal.advance, options, chains, seconds)
+
+
+def _sweep_seconds(problem: Problem) -> float:
+    return problem.sweep_seconds(len(problem.live_winds))
+
+
+def _polishing(problem: Problem, search: Search, jobs: int) -> Step:
+    step_seconds = _GRADIENT_SWEEPS * _sweep_seconds(problem) + 1e-4
+    exact = step_seconds < 1e-3  # float32 would stop a little short of the top
+    steps = int(np.clip(0.05 * _core_seconds(problem, search) / step_seconds, 10, 1000))
+    options = polish.Polishing(steps, min(_slices(steps * step_seconds), steps // 10), exact)
+    return Step("polish", polish.advance, options, jobs, steps * step_seconds)
+
+
+def _steering(problem: Problem, search: Search, name: str, jobs: int, passes: int | None = None) -> Step:
+    pass_seconds = _YAW_PASS_SWEEPS * _sweep_seconds(problem)
+    passes = passes or int(np.clip(0.2 * _core_seconds(problem, search) / pass_seconds, 1, 6))
+    seconds = pass_seconds * min(passes, 3)
+    options = yaw_table.Steering(passes, _slices(seconds / 2))
+    return Step(name, yaw_table.advance, options, jobs, seconds, binding=True)
+
+
+def _finalists(problem: Problem, chains: int) -> int:
+    """The stand-in ranks close layouts only roughly, so all go on where that costs little."""
+    return chains if _sweep_seconds(problem) < 3e-4 else 2
+
+
+def _joint_finish(problem: Problem, search: Search, jobs: int) -> list[Step]:
+    return [_polishing(problem, search, jobs), _steering(problem, search, "final yaw", 1)]
+
+
+def _auto(problem: Problem, goal: str, search: Search) -> list[Step]:
+    if goal == "yaw":
+        return [_steering(problem, search, "yaw table", 1, {"quick": 1, "normal": 3}.get(search.effort, 6))]
+    first = _annealing(problem, search, goal == "joint")
+    jobs = _finalists(problem, first.jobs)
+    if goal == "joint":
+        return [
+            first,
+            _steering(problem, search, "yaw table", jobs, 1),
+            *_joint_finish(problem, search, jobs),
+        ]
+    steps = [first, _polishing(problem, search, jobs)]
+    return steps + _auto(problem, "yaw", search) if goal == "sequential" else steps
+
+
+def _agldpso(problem: Problem, goal: str, search: Search) -> list[Step]:
+    each = problem.sweep_seconds(len(problem.case.rose))
+    affordable = min(
+        max(_SWARM_EVALUATIONS * EFFORTS[search.effort], _SWARM_LIFE),
+        4 * _core_seconds(problem, search) / each,
+    )
+    total = search.evaluations or max(int(affordable), 4 * agldpso.PARTICLES)
+
+    def swarm(name: str, evaluations: int, positions: bool, yaw: bool) -> Step:
+        swarms = int(np.clip(evaluations // _SWARM_LIFE, 1, 32)) if positions else 1
+        share = evaluations // swarms
+        slices = _slices(share * each, int(np.clip(share // 2000, 1, 20)))
+        return Step(
+            name, agldpso.advance, agldpso.Swarming(share, slices, positions, yaw), swarms, share * each
+        )
+
+    if goal == "layout":
+        return [swarm("swarm: positions", total, True, False)]
+    if agldpso.coordinates(problem, True, True) > agldpso.MOST_COORDINATES:
+        notice("This rose has too many winds for yaw to be part of a particle, so it is solved wind by wind.")
+        steps = ([] if goal == "yaw" else _agldpso(problem, "layout", search)) + _auto(problem, "yaw", search)
+        return steps + _joint_finish(problem, search, 1) if goal == "joint" else steps
+    if goal == "sequential":
+        return [
+            swarm("swarm: positions", total - total // 4, True, False),
+            swarm("swarm: yaw", total // 4, False, True),
+        ]
+    return [swarm("swarm: joint" if goal == "joint" else "swarm: yaw", total, goal == "joint", True)]
+
+
+def _dbhm(problem: Problem, goal: str, search: Search) -> list[Step]:
+    if goal != "joint":
+        return _auto(problem, goal, search)
+    return plan(problem, "sequential", search) + decomposition(problem, search)
+
+
+def decomposition(problem: Problem, search: Search) -> list[Step]:
+    """What DBHM adds to the sequential design."""
+    if not problem.steers:
+        return []
+    round_seconds = (2 * _YAW_PASS_SWEEPS + dbhm.STEPS * _GRADIENT_SWEEPS) * _sweep_seconds(problem) + 0.02
+    rounds = int(np.clip(_core_seconds(problem, search) / round_seconds, 2, 500))
+    step = Step("dbhm", dbhm.advance, dbhm.Decomposing(rounds), 1, rounds * round_seconds)
+    return [step, *_limiting(problem)]
+
+
+def from_sequential(problem: Problem, search: Search) -> list[Step]:
+    """What a joint search does when the sequential design is ahead of its own."""
+    if not problem.steers:
+        return []
+    first, *rest = _joint_finish(problem, search, 1)
+    return [first._replace(name="polish from sequential"), *rest, *_limiting(problem)]
+
+
+def _limiting(problem: Problem) -> list[Step]:
+    if problem.case.max_yaw_step_deg is None:
+        return []
+    seconds = 3 * _YAW_PASS_SWEEPS * _sweep_seconds(problem)
+    return [Step("yaw step limit", yaw_table.limit_steps, None, 1, seconds, binding=True)]
+
+
+PLANS = {"auto": _auto, "agldpso": _agldpso, "dbhm": _dbhm}
+
 
 def plan(problem: Problem, goal: str, search: Search) -> list[Step]:
-    steps = []
-    if goal != "yaw":
-        steps = [Step("anneal", anneal.advance, anneal.Annealing(20000, 10, False, 0.4, 0.01), 2, 1)]
-        steps += [Step("polish", polish.advance, polish.Polishing(30, 1, True), 2, 1)]
-    if goal != "layout" and problem.steers:
-        steps += [Step("yaw table", yaw_table.advance, yaw_table.Steering(2, 1), 1, 1)]
-    return steps
-
-
-def decomposition(problem, search):
-    return [Step("dbhm", dbhm.advance, dbhm.Decomposing(5), 1, 1)]
-
-
-def from_sequential(problem, search):
-    return []
+    if not problem.steers or goal == "layout":
+        return [] if goal == "yaw" else PLANS[search.method](problem, "layout", search)
+    steps = PLANS[search.method](problem, goal, search)
+    return steps if steps[-1].advance is yaw_table.limit_steps else steps + _limiting(problem)

@@ -5,7 +5,7 @@ feasible, and a step costs only a gradient, however many turbines there are.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class Polishing(NamedTuple):
 
 
 def climb(problem: Problem, engine: Engine, state: State, steps: int, extra: Extra | None = None) -> State:
-    """The best design met in up to `steps` gradients, with "value" its AEP in the engine's winds."""
+    """The best design met in up to `steps` gradients, in the engine's winds."""
     case, count = problem.case, problem.case.count
     yaw = np.array(state["yaw"]) if "yaw" in state else None
     steering = (np.empty(0, int),) * 2
@@ -77,21 +77,14 @@ def climb(problem: Problem, engine: Engine, state: State, steps: int, extra: Ext
         recent.append(reached)
         if reached > most:
             best, most = trial, reached
-    return design(best) | {"value": most, "evaluations": spent}
-
-
-def _idle_gwh(problem: Problem) -> float:
-    """The energy of the winds that the polish leaves out."""
-    return float(np.delete(problem.free.energy_gwh, problem.live_winds, axis=0).sum())
+    return design(best) | {"evaluations": spent}
 
 
 def advance(problem: Problem, state: State, options: Polishing, threads: int) -> State:
-    engine: Any = (problem.exact if options.exact else problem.fast).only(problem.live_winds)
-    done, steps = int(state.get("slice", 0)) + 1, options.steps // options.slices
+    engine = (problem.exact if options.exact else problem.fast).only(problem.live_winds)
+    done, steps = state["slice"] + 1, options.steps // options.slices
     climbed = climb(problem, engine, state, steps)
     return climbed | {
-        "slice": done,
-        "estimate": climbed["value"] + problem.prepared(_idle_gwh),
         "evaluations": climbed["evaluations"] + state.get("evaluations", 0),
         "fraction": 1.0 if climbed["evaluations"] < steps else done / options.slices,
     }

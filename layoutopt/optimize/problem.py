@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from layoutopt.farm import Case, Design, InputError
+from layoutopt.farm import Case, Design, Site
 from layoutopt.optimize.ground import Ground, new_ground
 from layoutopt.wakes import Engine, score_without_wakes
 from layoutopt.wakes.rotor import ROTORS
 
 # All that a job needs to go on, as plain arrays, so that it can be saved or sent to another machine.
-# Every job keeps its best feasible design in "x", "y" and perhaps "yaw", and reports "estimate" (GWh),
-# "evaluations" and "fraction" (1 when done).
+# Every job keeps its best feasible design in "x", "y" and perhaps "yaw", and reports "evaluations" so far
+# and "fraction" (1 when done). The runner adds the design's "aep", the number of the "slice" to run, and at
+# the start a "stream" of random numbers.
 State = dict[str, Any]
 
 
@@ -99,9 +100,9 @@ def _from_bytes(case: bytes) -> Problem:
 
 
 def _ground(problem: Problem) -> Ground:
-    if problem.case.site is None:
-        raise InputError("placing turbines needs a site; give one with --boundary")
-    return new_ground(problem.case, problem.case.site, problem.exact.centre_m)
+    """Yaw alone needs no site, so any will do for it."""
+    case, centre_m = problem.case, problem.exact.centre_m
+    return new_ground(case, case.site or Site.from_circle(*centre_m, 1.0), centre_m)
 
 
 def _live_winds(problem: Problem) -> Any:

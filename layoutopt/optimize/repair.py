@@ -1,11 +1,14 @@
-"""Making a layout feasible."""
+"""Feasible layouts to start from."""
+
+from typing import Any
 
 import numpy as np
 
 from layoutopt.farm import InputError
 from layoutopt.farm.constraints import place, violations
-from layoutopt.optimize.ground import separate
+from layoutopt.optimize.ground import Ground, anywhere, clear_spot, separate
 from layoutopt.optimize.problem import Problem, State, design_of
+from layoutopt.wakes.jit import kernel
 
 
 def repaired(problem: Problem, state: State) -> State | None:
@@ -17,13 +20,14 @@ def repaired(problem: Problem, state: State) -> State | None:
 def feasible_start(problem: Problem) -> State:
     """The case's own layout if it is feasible or nearly so, and else a fresh one."""
     case = problem.case
+    if case.site is None:
+        raise InputError("placing turbines needs a site; give one with --boundary")
     given = {"x": case.start.x_m, "y": case.start.y_m}
     nudged = repaired(problem, given)
     if not violations(case, design_of(given)):
         return given
     if nudged is not None:
         return nudged
-    assert case.site is not None  # `repaired` has checked
     x, y, free = case.start.x_m.copy(), case.start.y_m.copy(), ~case.fixed
     fixed = np.column_stack([x, y])[case.fixed]
     refusal = None
@@ -37,3 +41,20 @@ def feasible_start(problem: Problem) -> State:
         if fresh := repaired(problem, {"x": x, "y": y}):
             return fresh
     raise refusal or InputError("the turbines do not fit on this site; lower --count or --min-spacing")
+
+
+@kernel
+def _scatter(ground: Ground, stream: Any, x: Any, y: Any) -> None:
+    for _ in range(4):
+        for turbine in ground.movable:
+            px, py = anywhere(ground, stream)
+            free, px, py = clear_spot(ground, x, y, turbine, px, py)
+            if free:
+                x[turbine], y[turbine] = px, py
+
+
+def scattered(problem: Problem) -> tuple[Any, Any]:
+    """A random layout, centred and always the same, as a sample of the site's wakes."""
+    x, y = problem.centred(problem.prepared(feasible_start))
+    _scatter(problem.ground, np.ones(1, np.uint64), x, y)
+    return x, y

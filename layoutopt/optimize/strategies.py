@@ -65,7 +65,7 @@ def compare(
 def _start(problem: Problem, goal: str) -> State:
     """Where a search begins, and what it must not end below. Given yaw counts only if it keeps the limits."""
     case, given = problem.case, problem.case.start
-    layout = state_of(given.without_yaw()) if goal == "yaw" else feasible_start(problem)
+    layout = state_of(given.without_yaw()) if goal == "yaw" else problem.prepared(feasible_start)
     offers = [layout]
     if goal in ("yaw", "joint") and problem.steers and given.yaw_deg is not None:
         yaw = np.clip(given.yaw_deg, -case.max_yaw_deg, case.max_yaw_deg) * ~case.fixed + 0.0

@@ -83,10 +83,19 @@ def add_scaled(trace: Trace, total: Value, scale: Value, value: Value) -> Value:
     return total + scale * value
 
 
+def _reduce(trace: Trace, name: str, *values: Any) -> Any:
+    signature = ir.FunctionType(trace.scalar, [value.type for value in values])
+    function = cgutils.get_or_insert_function(
+        trace.builder.module, signature, f"llvm.vector.reduce.{name}.v16f32"
+    )
+    return trace.builder.call(function, values, fastmath=("reassoc", "nsz", "nnan"))
+
+
 @traced(types.float32)
 def lane_sum(trace: Trace, value: Value) -> Any:
-    signature = ir.FunctionType(trace.scalar, [trace.scalar, trace.vector])
-    function = cgutils.get_or_insert_function(
-        trace.builder.module, signature, "llvm.vector.reduce.fadd.v16f32"
-    )
-    return trace.builder.call(function, [trace.scalar(0), value.code], fastmath=("reassoc", "nsz"))
+    return _reduce(trace, "fadd", trace.scalar(0), value.code)
+
+
+@traced(types.float32)
+def lane_min(trace: Trace, value: Value) -> Any:
+    return _reduce(trace, "fmin", value.code)

@@ -17,7 +17,7 @@ from layoutopt.optimize.yaw_steps import neighbour_bounds, within_step
 from layoutopt.wakes import block as b
 from layoutopt.wakes import kernels
 from layoutopt.wakes.block import HEADER, ROW, Block
-from layoutopt.wakes.jit import aligned, kernel
+from layoutopt.wakes.jit import aligned, inlined, kernel
 from layoutopt.wakes.kernels import Farm
 
 FEE = 3e-4  # of the turbine's power in the free wind
@@ -42,7 +42,7 @@ class Desk(NamedTuple):
 _TRIAL, _GAIN, _BEST, _BEST_GAIN, _LOW, _HIGH, _FEE = range(7)
 
 
-@kernel
+@inlined
 def _block(desk: Desk, sample: int) -> Block:
     work, rank, unsorted, stale, changed = desk.blocks
     return Block(work[sample], rank[sample], unsorted[sample], stale[sample], changed[sample])
@@ -176,21 +176,20 @@ def improve(
     return {"x": state["x"], "y": state["y"], "yaw": yaw_deg, "evaluations": sum(trials) / len(case.rose)}
 
 
-def limit_steps(problem: Problem, state: State, threads: int = 1) -> State:
+def limit_steps(problem: Problem, state: State, options: None, threads: int) -> State:
     """The design with no larger change of yaw between neighbouring directions than the case allows."""
-    case = problem.case
-    if case.max_yaw_step_deg is None or "yaw" not in state:
-        return state
-    design = state | {"yaw": within_step(case, state["yaw"])}
+    case, spent = problem.case, 0.0
+    design = state | {"yaw": within_step(case, state.get("yaw", np.zeros((len(case.rose), case.count))))}
     for _ in range(3):
         for colour in range(3):  # winds of one colour are never neighbours, so they can move together
             winds, bounds = neighbour_bounds(case, design["yaw"], colour)
             design = improve(problem, design, winds, 1, threads, bounds)
-    return state | {"yaw": design["yaw"]}
+            spent += design["evaluations"]
+    return design | {"evaluations": spent, "fraction": 1.0}
 
 
 def advance(problem: Problem, state: State, options: Steering, threads: int) -> State:
-    winds, done = problem.live_winds, int(state.get("slice", 0))
+    winds, done = problem.live_winds, state["slice"]
     blocks = -(-len(winds) // WIDTH)
     first, last = (WIDTH * (blocks * k // options.slices) for k in (done, done + 1))
     if done == 0 and "yaw" in state:
@@ -198,8 +197,6 @@ def advance(problem: Problem, state: State, options: Steering, threads: int) -> 
         state = state | {"yaw": state["yaw"] * live[:, None] + 0.0}
     design = improve(problem, state, winds[first:last], options.passes, threads)
     return design | {
-        "slice": done + 1,
-        "estimate": problem.fast.aep_gwh(design["x"], design["y"], design["yaw"]),
         "evaluations": design["evaluations"] + state.get("evaluations", 0),
         "fraction": (done + 1) / options.slices,
     }

@@ -51,13 +51,18 @@ def caching(function: Callable[..., Any]) -> Iterator[None]:
         numba.config.CACHE_DIR = theirs
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., Any], **options: Any) -> Any:
     """Compile a function that frees the GIL and allocates nothing.
 
     With no allocation there is no reference counting, which threads would otherwise fight over.
     """
     with caching(function):
-        return numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function)
+        return numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False, **options)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A kernel that becomes part of its callers, as passing it tuples of arrays would cost more than its work."""
+    return kernel(function, forceinline=True)
 
 
 def aligned(shape: tuple[int, ...], dtype: Any) -> Any:

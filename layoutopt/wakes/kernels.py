@@ -8,7 +8,7 @@ from numba.extending import intrinsic
 
 from layoutopt.wakes import block as b
 from layoutopt.wakes.block import HEADER, ROW, Block
-from layoutopt.wakes.jit import kernel
+from layoutopt.wakes.jit import inlined, kernel
 from layoutopt.wakes.lanes import Trace, Value
 from layoutopt.wakes.sweep import call
 
@@ -59,12 +59,12 @@ def _rank(context: Any, array: Any, addresses: Any) -> Any:
     return types.void(array, addresses), emit
 
 
-@kernel
+@inlined
 def address(array: Any) -> Any:
     return np.int64(array.ctypes.data)
 
 
-@kernel
+@inlined
 def put(farm: Farm, block: Block, lane: int, sample: int, wind: int, x: Any, y: Any) -> None:
     """Give a lane its wind and its layout; `arrange` follows once all lanes have theirs."""
     sin, cos, unsorted = farm.sin[sample, wind], farm.cos[sample, wind], block.unsorted
@@ -94,19 +94,19 @@ def arrange(farm: Farm, block: Block) -> None:
                 work[slot(block, i, lane, b.KIND), lane] = farm.kind[i]
 
 
-@kernel
+@inlined
 def slot(block: Block, turbine: int, lane: int, field: int) -> Any:
     """Where a turbine's field is in `work`; unsigned, to spare the check for a negative index."""
     return np.uint64(HEADER + field + block.rank[np.uint64(turbine), np.uint64(lane)] * ROW)
 
 
-@kernel
+@inlined
 def write(block: Block, lane: int, field: int, values: Any) -> None:
     for i in range(len(values)):
         block.work[slot(block, i, lane, field), np.uint64(lane)] = values[i]
 
 
-@kernel
+@inlined
 def run(farm: Farm, block: Block) -> None:
     """Sweep the block, re-solving only its stale rows and what lies downstream of them."""
     kinds, power, ct = address(farm.types), address(farm.power), address(farm.ct)
@@ -114,7 +114,7 @@ def run(farm: Farm, block: Block) -> None:
     call(farm.forward, (address(block.work), len(block.stale), kinds, power, ct, stale, changed))
 
 
-@kernel
+@inlined
 def lane_power(farm: Farm, block: Block, lane: int) -> float:
     """The power of the turbines that count, in kW."""
     total = 0.0

@@ -202,7 +202,8 @@ def _sqrt(trace: Trace, a: Lanes) -> Lanes:
     return root.derived((a, lambda w: w * np.where(root > 1e-15, 0.5 / root, 0.0)))
 
 
-def _series(x: Value, coefficients: Sequence[float]) -> Value:
+def series(x: Value, coefficients: Any) -> Value:
+    """The polynomial with these coefficients, lowest power first."""
     total: Value = 0.0
     for coefficient in coefficients[::-1]:
         total = total * x + coefficient
@@ -216,7 +217,7 @@ def _exp(trace: Trace, a: Value) -> Lanes:
     shifted = twos + 1.5 * 2.0**digits  # rounds to a whole number, which lands in the low bits
     rest = twos - (shifted - 1.5 * 2.0**digits)
     terms = [math.log(2) ** k / math.factorial(k) for k in range(12 if trace.double else 6)]
-    bits = builder.bitcast(_series(rest, terms).code, trace.integers)
+    bits = builder.bitcast(series(rest, terms).code, trace.integers)
     bits = builder.add(
         bits, builder.shl(builder.bitcast(shifted.code, trace.integers), trace.integer(digits))
     )
@@ -234,8 +235,8 @@ def _log(trace: Trace, operand: Value) -> Lanes:
         trace, builder.bitcast(builder.sub(bits, builder.shl(twos, digits)), trace.vector)
     )
     s = (mantissa - 1) / (mantissa + 1)
-    series = s * _series(s * s, [2 / (2 * k + 1) for k in range(10 if trace.double else 4)])
-    value = series + Lanes(trace, builder.sitofp(twos, trace.vector)) * math.log(2)
+    atanh = s * series(s * s, [2 / (2 * k + 1) for k in range(10 if trace.double else 4)])
+    value = atanh + Lanes(trace, builder.sitofp(twos, trace.vector)) * math.log(2)
     return value.derived((a, lambda w: w / a))
 
 
@@ -252,7 +253,7 @@ def _wave(odd: int) -> Callable[..., Value]:
 
     def taylor(trace: Trace, a: Value) -> Value:
         terms = [(-1) ** k / math.factorial(2 * k + odd) for k in range(11 if trace.double else 6)]
-        return _series(a * a, terms) * (a if odd else 1.0)
+        return series(a * a, terms) * (a if odd else 1.0)
 
     return taylor
 
@@ -263,7 +264,7 @@ def _arctan(trace: Trace, a: Value) -> Value:
     for _ in range(3):
         half = half / (1 + np.sqrt(1 + half * half))
     terms = [8 * (-1) ** k / (2 * k + 1) for k in range(11 if trace.double else 5)]
-    return (half * _series(half * half, terms)).derived((a, lambda w: w / (1 + a * a)))
+    return (half * series(half * half, terms)).derived((a, lambda w: w / (1 + a * a)))
 
 
 _OPERATIONS: dict[Any, Callable[..., Value]] = {

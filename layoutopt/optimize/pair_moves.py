@@ -1,0 +1,270 @@
+"""A layout on the pair tables: lifting a turbine, pricing a place for it, and putting it down."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.core import types
+
+from layoutopt.optimize.pair_tables import DEEPEST, DEGREE, DISTANCES, Pairs
+from layoutopt.optimize.vectors import WIDTH, add_scaled, lane_min, lane_sum, load, splat, store, traced
+from layoutopt.wakes.jit import aligned, inlined, kernel
+from layoutopt.wakes.lanes import Trace, Value, series
+
+# Rows of the geometry: the table's distance and the fraction on to the next; then the bearing, as whole
+# directions, whole phases and a fraction, of the wind that blows onto the turbine and of that from it.
+_DISTANCE, _OUT, _STEP, _PHASE, _TURN = range(5)
+_SQUARES = np.linspace(0.001, 1, 200)
+_ARCTAN = np.polynomial.polynomial.polyfit(_SQUARES, np.arctan(_SQUARES**0.5) / _SQUARES**0.5, 5).round(7)
+_PRICE, _ADD, _REMOVE, _RESUM = range(4)  # _RESUM sets the turbine's own sums and leaves the others'
+
+
+class Wakes(NamedTuple):
+    x: Any  # float32, padded to whole vectors
+    y: Any
+    # [turbine][direction]: the combined deficit on it; or, steered, what each yaw costs it and its targets
+    sums: Any
+    lost: Any  # [turbine][direction]: the GWh that follow from `sums`
+    own: Any  # scratch: one turbine's sums
+    geometry: Any  # scratch
+
+
+def new_wakes(pairs: Pairs) -> Wakes:
+    count, directions = len(pairs.kind), pairs.weight.shape[1]
+    padded, width = -(-count // WIDTH) * WIDTH, directions * (WIDTH if pairs.steered else 1)
+    shapes = [(padded,), (padded,), (count, width), (count, directions), (width,), (8, padded)]
+    return Wakes(*(aligned(shape, np.float32) for shape in shapes))
+
+
+@traced(types.void)
+def _place_in_table(
+    trace: Trace,
+    dx: Value,
+    dy: Value,
+    first: Value,
+    steps: Value,
+    phases: Value,
+    near: Value,
+    stride: Value,
+    out: Any,
+    row: Any,
+) -> None:
+    def split(value: Value) -> tuple[Value, Value]:
+        whole = trace.call("floor", value)
+        return whole, value - whole
+
+    distance = (np.log(dx**2 + dy**2) - near) / stride
+    results = list(split(np.minimum(np.maximum(distance, 0.0), DISTANCES - 1.001)))
+    east, north = abs(dx), abs(dy)
+    ratio = np.minimum(east, north) / (np.maximum(east, north) + 1e-9)
+    angle = ratio * series(ratio**2, _ARCTAN)
+    angle = np.where(east > north, np.pi / 2 - angle, angle)
+    angle = np.where(dy < 0, np.pi - angle, angle)
+    turns = (np.where(dx < 0, -angle, angle) - first) / (2 * np.pi)
+    for way in (0.0, 0.5):
+        whole, part = split(np.minimum(split(turns + way)[1], 0.999999) * steps)
+        results += [whole, *split(np.minimum(part, 0.99999) * phases)]
+    for value in results:
+        trace.store(out, 0, value)
+        out = trace.offset(out, row)
+
+
+@inlined
+def _locate(pairs: Pairs, wakes: Wakes, x: float, y: float) -> None:
+    """Fill the geometry for a turbine at this point."""
+    steps, phases, row = float(pairs.directions), float(pairs.phases), wakes.geometry.shape[1]
+    first, near, stride = pairs.first_direction, pairs.log_nearest, pairs.log_step
+    for j in range(0, len(pairs.kind), WIDTH):
+        dx, dy = add_scaled(load(wakes.x, j), -1.0, splat(x)), add_scaled(load(wakes.y, j), -1.0, splat(y))
+        _place_in_table(dx, dy, first, steps, phases, near, stride, wakes.geometry[0, j:], row)
+
+
+@traced()
+def _blend(trace: Trace, table: Any, start: Any, angle: Any, distance: Any, turn: Value, out: Value) -> Value:
+    """Bilinear between two angles and two distances, whose strides are given."""
+
+    def at_distance(address: Any) -> Value:
+        low = trace.load(address)
+        return low + turn * (trace.load(trace.offset(address, angle)) - low)
+
+    near = at_distance(trace.offset(table, start))
+    return near + out * (at_distance(trace.offset(trace.offset(table, start), distance)) - near)
+
+
+@traced()
+def _cost(trace: Trace, loss: Any, block: Any, total: Value, squared: Value) -> Value:
+    start = trace.offset(loss, trace.builder.mul(block, block.type(DEGREE * WIDTH)))
+    total = np.maximum(total, 0.0)
+    deficit = np.where(squared > 0, np.sqrt(total), total)
+    return deficit * series(np.minimum(deficit, DEEPEST), [trace.load(start, k) for k in range(DEGREE)])
+
+
+@inlined
+def _pair(
+    pairs: Pairs, wakes: Wakes, turbine: int, j: int, inward: bool
+) -> tuple[int, int, int, Any, Any, Any]:
+    """For the wake of `j` on the turbine, or the turbine's on `j`: its sheet of the table, and where in it."""
+    geometry, kinds, j = wakes.geometry, pairs.table.shape[0], np.uint64(j)
+    own, other = pairs.kind[np.uint64(turbine)], pairs.kind[j]
+    distance, way = np.int32(geometry[_DISTANCE, j]), 0 if inward else 3
+    sheet = (other * kinds + own if inward else own * kinds + other) * DISTANCES + distance
+    step, phase = np.int32(geometry[_STEP + way, j]), np.int32(geometry[_PHASE + way, j])
+    return (
+        sheet,
+        step,
+        phase,
+        geometry[_TURN + way, j],
+        geometry[_OUT, j],
+        pairs.half_window[np.uint32(distance)],
+    )
+
+
+@inlined
+def _blocks(pairs: Pairs, step: int, half_window: float) -> tuple[int, int]:
+    """The first block of directions that a wake covers, and how many it does."""
+    half, directions, blocks = np.int32(half_window), pairs.directions, pairs.loss.shape[1]
+    if 2 * half + 2 * WIDTH >= directions:
+        return 0, blocks
+    low, high = step - half, step + half + 1
+    first, last = (low + directions * (low < 0)) >> 4, (high - directions * (high >= directions)) >> 4
+    return first, last - first + 1 + blocks * (last < first)
+
+
+@inlined
+def _visit_plain(pairs: Pairs, wakes: Wakes, turbine: int, mode: int, limit: float, blocks: int) -> float:
+    table, own, squared = pairs.table, wakes.own, np.float32(pairs.squared)
+    row, count = table.shape[4], len(pairs.kind)
+    sheet_size, total, single = table.shape[3] * row, splat(0.0), splat(0.0)
+    own[:] = 0
+    for j in range(count * (mode != _REMOVE)):
+        if j != turbine:
+            sheet, step, phase, turn, out, half = _pair(pairs, wakes, turbine, j, True)
+            start = sheet * sheet_size + phase * row + pairs.directions - step
+            if blocks == 1:
+                single = add_scaled(single, 1.0, _blend(table, start, row, sheet_size, turn, out))
+                continue
+            first, covered = _blocks(pairs, step, half)
+            for k in range(first, first + covered):
+                at = (k - blocks * (k >= blocks)) * WIDTH
+                store(
+                    own,
+                    at,
+                    add_scaled(load(own, at), 1.0, _blend(table, start + at, row, sheet_size, turn, out)),
+                )
+    for block in range(blocks):
+        here, summed = (turbine * blocks + block) * WIDTH, single if blocks == 1 else load(own, block * WIDTH)
+        lost = _cost(pairs.loss, pairs.loss_kind[turbine] * blocks + block, summed, squared)
+        total = (
+            add_scaled(total, -1.0, load(wakes.lost, here))
+            if mode == _REMOVE
+            else add_scaled(total, 1.0, lost)
+        )
+        if mode == _ADD or mode == _RESUM:
+            store(wakes.sums, here, summed)
+            store(wakes.lost, here, lost)
+    if mode == _RESUM or lane_sum(total) > limit:
+        return lane_sum(total)
+    for j in range(count):
+        if j != turbine:
+            sheet, step, phase, turn, out, half = _pair(pairs, wakes, turbine, j, False)
+            start = sheet * sheet_size + phase * row + pairs.directions - step
+            first, covered = (0, 1) if blocks == 1 else _blocks(pairs, step, half)
+            for k in range(first, first + covered):
+                block = k - blocks * (k >= blocks)
+                here = (j * blocks + block) * WIDTH
+                deficit = _blend(table, start + block * WIDTH, row, sheet_size, turn, out)
+                summed = add_scaled(load(wakes.sums, here), -1.0 if mode == _REMOVE else 1.0, deficit)
+                lost = _cost(pairs.loss, pairs.loss_kind[np.uint64(j)] * blocks + block, summed, squared)
+                total = add_scaled(total, 1.0, add_scaled(lost, -1.0, load(wakes.lost, here)))
+                if mode != _PRICE:
+                    store(wakes.sums, here, summed)
+                    store(wakes.lost, here, lost)
+    return lane_sum(total)
+
+
+@inlined
+def _visit_steered(pairs: Pairs, wakes: Wakes, turbine: int, mode: int, limit: float) -> float:
+    table, own, directions, phases = pairs.table, wakes.own, pairs.directions, pairs.phases
+    padded, angles, me = pairs.weight.shape[1], table.shape[3], np.uint64(turbine)
+    kind, total = np.uint64(pairs.loss_kind[me]), np.float32(0)
+    for m in range(directions):
+        store(own, m * WIDTH, load(pairs.loss, (np.int64(kind) * padded + m) * WIDTH))
+    for inward in (True, False):
+        if mode == (_RESUM if inward else _REMOVE):
+            continue
+        for j in range(len(pairs.kind)):
+            if j == turbine:
+                continue
+            sheet, step, phase, turn, out, half = _pair(pairs, wakes, turbine, j, inward)
+            part = (np.float32(phase) + turn) / np.float32(phases)
+            for k in range(np.int32(np.ceil(part - half)), np.int32(part + half) + 1):
+                m = step + k
+                m = np.uint64(m + directions * (m < 0) - directions * (m >= directions))
+                start = (sheet * angles + angles // 2 + k * phases - phase) * WIDTH
+                lost, at = _blend(table, start, -WIDTH, angles * WIDTH, turn, out), np.int64(m) * WIDTH
+                if inward:
+                    here, weight = j * padded * WIDTH + at, pairs.weight[kind, m]
+                    summed = add_scaled(load(wakes.sums, here), -weight if mode == _REMOVE else weight, lost)
+                    least = lane_min(summed)
+                    total += least - wakes.lost[np.uint64(j), m]
+                    if mode != _PRICE:
+                        store(wakes.sums, here, summed)
+                        wakes.lost[np.uint64(j), m] = least
+                else:
+                    weight = pairs.weight[np.uint64(pairs.loss_kind[np.uint64(j)]), m]
+                    store(own, at, add_scaled(load(own, at), weight, lost))
+            if total > limit:
+                return total
+    for m in range(directions):
+        summed = load(own, m * WIDTH)
+        total += -wakes.lost[me, m] if mode == _REMOVE else lane_min(summed)
+        if mode == _ADD or mode == _RESUM:
+            store(wakes.sums, (turbine * padded + m) * WIDTH, summed)
+            wakes.lost[me, m] = lane_min(summed)
+    return total
+
+
+@inlined
+def _visit(pairs: Pairs, wakes: Wakes, turbine: int, x: float, y: float, mode: int, limit: float) -> float:
+    """The change in the farm's loss, in GWh; once it is sure to pass `limit`, any value that does."""
+    _locate(pairs, wakes, x, y)
+    if pairs.steered:
+        return _visit_steered(pairs, wakes, turbine, mode, limit)
+    if pairs.loss.shape[1] == 1:  # compiled apart, as one block needs no windows and stays in a register
+        return _visit_plain(pairs, wakes, turbine, mode, limit, 1)
+    return _visit_plain(pairs, wakes, turbine, mode, limit, pairs.loss.shape[1])
+
+
+@kernel
+def _change(pairs: Pairs, wakes: Wakes, turbine: int, mode: int) -> float:
+    x, y = np.float64(wakes.x[turbine]), np.float64(wakes.y[turbine])
+    return _visit(pairs, wakes, turbine, x, y, mode, np.inf)
+
+
+@inlined
+def price(pairs: Pairs, wakes: Wakes, turbine: int, x: float, y: float, limit: float) -> float:
+    """What a lifted turbine would lose and cost the others here, in GWh, or some value over `limit`."""
+    return _visit(pairs, wakes, turbine, x, y, np.int64(_PRICE), limit)
+
+
+@inlined
+def lift(pairs: Pairs, wakes: Wakes, turbine: int) -> float:
+    """Take a turbine out of the farm, and give its price where it stood."""
+    return -_change(pairs, wakes, turbine, np.int64(_REMOVE))
+
+
+@inlined
+def drop(pairs: Pairs, wakes: Wakes, turbine: int, x: float, y: float) -> None:
+    """Put a lifted turbine down."""
+    wakes.x[turbine], wakes.y[turbine] = x, y
+    _change(pairs, wakes, turbine, np.int64(_ADD))
+
+
+@kernel
+def rebuild(pairs: Pairs, wakes: Wakes, x: Any, y: Any) -> float:
+    """Sum every wake afresh, which also clears the rounding of many moves. Gives the GWh lost."""
+    total = 0.0
+    for i in range(len(x)):
+        wakes.x[i], wakes.y[i] = x[i], y[i]
+    for i in range(len(x)):
+        total += _change(pairs, wakes, i, np.int64(_RESUM))
+    return total
