@@ -99,7 +99,7 @@ def _evaluate(farm: Farm, ground: Ground, coding: Coding, swarm: Swarm, desk: De
 
 @kernel
 def _regroup(swarm: Swarm, desk: Desk, size: int) -> tuple[int, int]:
-    """Adapt the group size, then pick each random group's worst and best. Gives the size and the swarm's best."""
+    """Adapt the group size and pick each random group's worst and best. Gives the size and the very best."""
     fitness, shadow, order = swarm.fitness, swarm.shadow, desk.order
     best, worst, low, high = 0, 0, shadow[0], shadow[0]
     for p in range(PARTICLES):
@@ -118,7 +118,7 @@ def _regroup(swarm: Swarm, desk: Desk, size: int) -> tuple[int, int]:
     size = min(max(size + np.sign(balance), SMALLEST_GROUP), LARGEST_GROUP)
     key = below(desk.stream, 1 << 32)
     for p in range(PARTICLES):
-        other = np.uint32(min(np.int32(hashed(key, p) * np.float32(p + 1)), p))
+        other = np.uint32(min(int(hashed(key, p) * np.float32(p + 1)), p))
         order[p] = order[other]
         order[other] = p
     groups = PARTICLES // size

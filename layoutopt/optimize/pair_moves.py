@@ -15,7 +15,7 @@ from layoutopt.wakes.lanes import Trace, Value, series
 _DISTANCE, _OUT, _STEP, _PHASE, _TURN = range(5)
 _SQUARES = np.linspace(0.001, 1, 200)
 _ARCTAN = np.polynomial.polynomial.polyfit(_SQUARES, np.arctan(_SQUARES**0.5) / _SQUARES**0.5, 5).round(7)
-_PRICE, _ADD, _REMOVE, _RESUM = range(4)  # _RESUM sets the turbine's own sums and leaves the others'
+_PRICE, _REMOVE, _ADD, _RESUM = range(4)  # _RESUM sets the turbine's own sums and leaves the others'
 
 
 class Wakes(NamedTuple):
@@ -99,10 +99,8 @@ def _cost(trace: Trace, loss: Any, block: Any, total: Value, squared: Value) -> 
 
 
 @inlined
-def _pair(
-    pairs: Pairs, wakes: Wakes, turbine: int, j: int, inward: bool
-) -> tuple[int, int, int, Any, Any, Any]:
-    """For the wake of `j` on the turbine, or the turbine's on `j`: its sheet of the table, and where in it."""
+def _pair(pairs: Pairs, wakes: Wakes, turbine: int, j: Any, inward: bool) -> Any:
+    """For `j`'s wake on the turbine, or the turbine's on `j`: its sheet of the table, and where on it."""
     geometry, kinds, j = wakes.geometry, pairs.table.shape[0], np.uint64(j)
     own, other = pairs.kind[np.uint64(turbine)], pairs.kind[j]
     distance, way = np.int32(geometry[_DISTANCE, j]), 0 if inward else 3
@@ -119,7 +117,7 @@ def _pair(
 
 
 @inlined
-def _blocks(pairs: Pairs, step: int, half_window: float) -> tuple[int, int]:
+def _blocks(pairs: Pairs, step: int, half_window: float) -> Any:
     """The first block of directions that a wake covers, and how many it does."""
     half, directions, blocks = np.int32(half_window), pairs.directions, pairs.loss.shape[1]
     if 2 * half + 2 * WIDTH >= directions:
@@ -158,7 +156,7 @@ def _visit_plain(pairs: Pairs, wakes: Wakes, turbine: int, mode: int, limit: flo
             if mode == _REMOVE
             else add_scaled(total, 1.0, lost)
         )
-        if mode == _ADD or mode == _RESUM:
+        if mode >= _ADD:
             store(wakes.sums, here, summed)
             store(wakes.lost, here, lost)
     if mode == _RESUM or lane_sum(total) > limit:
@@ -182,12 +180,12 @@ def _visit_plain(pairs: Pairs, wakes: Wakes, turbine: int, mode: int, limit: flo
 
 
 @inlined
-def _visit_steered(pairs: Pairs, wakes: Wakes, turbine: int, mode: int, limit: float) -> float:
+def _visit_steered(pairs: Pairs, wakes: Wakes, turbine: int, mode: int, limit: float) -> Any:
     table, own, directions, phases = pairs.table, wakes.own, pairs.directions, pairs.phases
     padded, angles, me = pairs.weight.shape[1], table.shape[3], np.uint64(turbine)
     kind, total = np.uint64(pairs.loss_kind[me]), np.float32(0)
-    for m in range(directions):
-        store(own, m * WIDTH, load(pairs.loss, (np.int64(kind) * padded + m) * WIDTH))
+    for d in range(directions):
+        store(own, d * WIDTH, load(pairs.loss, (np.int64(kind) * padded + d) * WIDTH))
     for inward in (True, False):
         if mode == (_RESUM if inward else _REMOVE):
             continue
@@ -197,8 +195,7 @@ def _visit_steered(pairs: Pairs, wakes: Wakes, turbine: int, mode: int, limit: f
             sheet, step, phase, turn, out, half = _pair(pairs, wakes, turbine, j, inward)
             part = (np.float32(phase) + turn) / np.float32(phases)
             for k in range(np.int32(np.ceil(part - half)), np.int32(part + half) + 1):
-                m = step + k
-                m = np.uint64(m + directions * (m < 0) - directions * (m >= directions))
+                m: Any = np.uint64(step + k + directions * ((step + k < 0) - (step + k >= directions)))
                 start = (sheet * angles + angles // 2 + k * phases - phase) * WIDTH
                 lost, at = _blend(table, start, -WIDTH, angles * WIDTH, turn, out), np.int64(m) * WIDTH
                 if inward:
@@ -214,12 +211,12 @@ def _visit_steered(pairs: Pairs, wakes: Wakes, turbine: int, mode: int, limit: f
                     store(own, at, add_scaled(load(own, at), weight, lost))
             if total > limit:
                 return total
-    for m in range(directions):
-        summed = load(own, m * WIDTH)
-        total += -wakes.lost[me, m] if mode == _REMOVE else lane_min(summed)
-        if mode == _ADD or mode == _RESUM:
-            store(wakes.sums, (turbine * padded + m) * WIDTH, summed)
-            wakes.lost[me, m] = lane_min(summed)
+    for d in range(directions):
+        summed = load(own, d * WIDTH)
+        total += -wakes.lost[me, d] if mode == _REMOVE else lane_min(summed)
+        if mode >= _ADD:
+            store(wakes.sums, (turbine * padded + d) * WIDTH, summed)
+            wakes.lost[me, d] = lane_min(summed)
     return total
 
 

@@ -39,7 +39,7 @@ class Pairs(NamedTuple):
     # [source type][target type][distance], then [phase][direction, repeated] or, steered, [angle][yaw]
     table: Any
     half_window: Any  # [distance]: the angle, in directions, within which the wake matters
-    # GWh: [type][block of directions][power of the deficit][lane], or what yaw costs, [type][direction][0][yaw]
+    # GWh: [type][block of directions][power of the deficit][lane], or yaw's cost, [type][direction][0][yaw]
     loss: Any
     weight: Any  # [type][direction]: the GWh lost at the typical deficit
     kind: Any  # [turbine]
@@ -122,7 +122,8 @@ def _behind(
     pair = replace(_farm_of(case, kinds, rose), direction_sigma_deg=case.direction_sigma_deg)
     engine, free_ms = Engine(pair, fast=True), score_without_wakes(pair).speed_ms[:, 1] + 1e-9
     yaw_deg = np.column_stack([yaws[yaw], 0 * yaw])
-    table, near = np.zeros((len(distances), len(wind))), np.arange(len(wind))
+    table: Floats = np.zeros((len(distances), len(wind)))
+    near = np.arange(len(wind))
     for row, distance in zip(table, distances, strict=True):
         slowed = engine.only(near).fields(1, np.zeros(2), np.array([distance, 0.0]), yaw_deg)[0, near, 1]
         row[near] = np.maximum(1 - slowed / free_ms[near], 0)

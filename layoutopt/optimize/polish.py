@@ -5,7 +5,7 @@ feasible, and a step costs only a gradient, however many turbines there are.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,7 +30,7 @@ def climb(problem: Problem, engine: Engine, state: State, steps: int, extra: Ext
     """The best design met in up to `steps` gradients, in the engine's winds."""
     case, count = problem.case, problem.case.count
     yaw = np.array(state["yaw"]) if "yaw" in state else None
-    steering = (np.empty(0, int),) * 2
+    steering: tuple[Any, ...] = (np.empty(0, int),) * 2
     if yaw is not None:
         steering = np.nonzero((yaw != 0) & np.isin(np.arange(len(yaw)), engine.winds)[:, None])
     # Roughly the inverse curvature of each variable, so that one step length suits them all.

@@ -80,10 +80,9 @@ class Problem:
         return self.exact.aep_gwh(state["x"], state["y"], state.get("yaw"))
 
     def sweep_seconds(self, winds: int) -> float:
-        """Roughly what the fast path takes for one layout. A formula, so that budgets never depend on a clock."""
-        case = self.case
-        directions = len(np.unique(case.rose.direction_deg))
-        near = min(1.0, 0.12 + 2.5 * (16 * directions / winds) / directions)
+        """Roughly what the fast path takes for one layout; a formula, as budgets never depend on a clock."""
+        case, winds = self.case, max(winds, 1)
+        near = min(1.0, 0.12 + 40 / winds)
         pair = 1 + near * (6 + 2 * len(ROTORS[self.fast.physics.rotor].points))
         block_ns = case.count * (150 + pair * case.count / 2)
         return block_ns * 1e-9 * max(winds / 16, 0.5) * len(self.fast.farm.sample_weight)
@@ -109,5 +108,5 @@ def _live_winds(problem: Problem) -> Any:
     case, winds = problem.case, problem.exact.winds
     deep_wake = replace(case, rose=replace(case.rose, speed_ms=case.rose.speed_ms * 0.55))
     free = problem.free.power_kw
-    live = (np.abs(free - score_without_wakes(deep_wake).power_kw) > 1e-3 * free).any(axis=1)
+    live: Any = (np.abs(free - score_without_wakes(deep_wake).power_kw) > 1e-3 * free).any(axis=1)
     return winds[live[winds]]

@@ -61,7 +61,7 @@ def kernel(function: Callable[..., Any], **options: Any) -> Any:
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """A kernel that becomes part of its callers, as passing it tuples of arrays would cost more than its work."""
+    """A kernel that becomes part of its callers, where passing tuples of arrays costs more than the work."""
     return kernel(function, forceinline=True)
 
 

@@ -56,7 +56,7 @@ class Trace:
     def _pointer(self, address: Any, slot: int) -> Any:
         return self.builder.inttoptr(self.offset(address, slot * self.width), self.vector.as_pointer())
 
-    def load(self, address: Any, slot: int = 0) -> "Lanes":
+    def load(self, address: Any, slot: int = 0) -> Value:
         return Lanes(self, self.builder.load(self._pointer(address, slot), align=self.size))
 
     def store(self, address: Any, slot: int, value: Value) -> None:
@@ -71,7 +71,7 @@ class Trace:
         zeros = ir.Constant(ir.VectorType(index, self.width), None)
         return Lanes(self, self.builder.shuffle_vector(one, one, zeros))
 
-    def broadcast(self, address: Any, item: int) -> "Lanes":
+    def broadcast(self, address: Any, item: int) -> Value:
         """One stored scalar, in every lane."""
         pointer = self.builder.inttoptr(self.offset(address, item), self.scalar.as_pointer())
         return self.splat(self.builder.load(pointer))
@@ -191,7 +191,7 @@ def _compare(sign: str) -> Callable[..., Lanes]:
     return lambda trace, a, b: Lanes(trace, trace.builder.fcmp_ordered(sign, trace.code(a), trace.code(b)))
 
 
-def _where(trace: Trace, mask: Lanes, a: Value, b: Value) -> Lanes:
+def _where(trace: Trace, mask: Value, a: Value, b: Value) -> Lanes:
     value = Lanes(trace, trace.builder.select(mask.code, trace.code(a), trace.code(b)))
     return value.derived((a, lambda w: np.where(mask, w, 0.0)), (b, lambda w: np.where(mask, 0.0, w)))
 

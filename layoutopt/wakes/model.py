@@ -15,6 +15,16 @@ GREEDY_INDUCTION = 1 / 3
 LEAST_DOWNWIND = 0.001  # a turbine less far behind another feels no wake from it
 
 
+def power_share(induction: Value) -> Value:
+    """Induction scales a turbine's power as it does an actuator disc's: Cp = 4a(1 - a)² over 16/27."""
+    return 6.75 * induction * (1 - induction) ** 2
+
+
+def thrust_share(induction: Value) -> Value:
+    """And its thrust: Ct = 4a(1 - a) over 8/9."""
+    return 4.5 * induction * (1 - induction)
+
+
 class Source(NamedTuple):
     """The state of the turbine that casts a wake."""
 

@@ -11,7 +11,7 @@ import numpy as np
 from layoutopt.wakes import block as b
 from layoutopt.wakes.curves import KIND_STRIDE_MS, POWER_COLUMNS, TYPE_COLUMNS
 from layoutopt.wakes.lanes import Trace, Value
-from layoutopt.wakes.model import LEAST_DOWNWIND, Point, Source
+from layoutopt.wakes.model import LEAST_DOWNWIND, Point, Source, power_share, thrust_share
 from layoutopt.wakes.registry import MODELS, SUPERPOSITIONS
 from layoutopt.wakes.rotor import ROTORS
 
@@ -183,9 +183,8 @@ class Steps:
         factor = density_factor * (model.yaw_factor(yaw, a) if model.yaw_factor else 1.0)
         # Cut-out is judged on the inflow itself, so neither yaw nor thin air wins a storm back.
         effective = np.where(speed > cut_out, speed, np.minimum(speed * factor, cut_out))
-        # Induction scales the curves as it does an actuator disc, whose best is 1/3.
-        power = curve(power_table, effective) * (6.75 * a * (1 - a) ** 2)
-        ct = (model.fixed_ct or curve(ct_table, speed)) * (4.5 * a * (1 - a))
+        power = curve(power_table, effective) * power_share(a)
+        ct = (model.fixed_ct or curve(ct_table, speed)) * thrust_share(a)
         turbulence = np.sqrt(ambient**2 + added**2) if model.added_turbulence else ambient
         wake = model.wake(Source(ct, yaw, turbulence, ambient, self.physics.veer))
         width, slope = model.reach(wake, 6.0 if self.physics.double else 4.2)

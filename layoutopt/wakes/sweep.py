@@ -12,7 +12,7 @@ from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.core import types
+from numba import types
 from numba.extending import intrinsic
 
 from layoutopt.wakes.block import CLEAN, HEADER, ROW
@@ -95,12 +95,18 @@ def _backward(physics: int) -> Any:
     return backward, types.void(*[types.int64] * 6, types.CPointer(types.int64))
 
 
-@cache
-def _compile(physics: Physics, reverse: bool) -> Any:
+def source(physics: Physics, reverse: bool = False) -> tuple[Any, Any]:
+    """The Python function of a sweep, and its signature."""
     number = zlib.crc32(repr(physics).encode())
     _PHYSICS[number] = physics
     function, signature = (_backward if reverse else _forward)(number)
     function.__qualname__ = f"{function.__name__}_{number}"  # its own cache file and symbol
+    return function, signature
+
+
+@cache
+def _compile(physics: Physics, reverse: bool) -> Any:
+    function, signature = source(physics, reverse)
     with caching(function):
         return numba.cfunc(signature, cache=True, error_model="numpy")(function)
 

@@ -1,0 +1,82 @@
+"""What the benchmarks share. Each prints Markdown; `update_docs.py` puts it into the docs."""
+
+import logging
+import platform
+import time
+from collections.abc import Callable, Iterable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from layoutopt import Case, Result, Search, load_case, optimize_design
+from layoutopt.farm.constraints import violations
+from layoutopt.optimize.workers import local_cores
+
+ROOT = Path(__file__).resolve().parents[1]
+SEEDS = (0, 1, 2)
+
+logging.getLogger("layoutopt").setLevel(logging.ERROR)
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"**{title.rstrip(':.')}**\n")
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print(flush=True)
+
+
+def hardware(*packages: str) -> None:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    cpu = next((line.split(": ")[1] for line in lines if line.startswith("model name")), platform.machine())
+    vectors = " with AVX-512" * any("avx512f" in line for line in lines)
+    versions = ", ".join(f"{name} {version(name)}" for name in ("numba", *packages))
+    print(f"Measured on {local_cores()} cores of {cpu}{vectors}; Python {platform.python_version()}, {versions}.\n")
+
+
+def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[Any, float]:
+    """The answer, and the median of the seconds that it took."""
+    seconds = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        answer = work()
+        seconds.append(time.perf_counter() - start)
+    return answer, float(np.median(seconds))
+
+
+def duration(seconds: float) -> str:
+    scale, unit = next((s, u) for s, u in ((1, "s"), (1e-3, "ms"), (1e-6, "µs"), (0, "")) if seconds >= s)
+    return f"{float(f'{seconds / scale:.3g}'):g} {unit}"
+
+
+def warm_up(case: Case, goal: str, method: str = "auto") -> None:
+    """Compile the kernels, so that no timing holds the compiler's."""
+    optimize_design(case, goal, Search(method, "quick", 1000))
+
+
+def searched(case: Case, goal: str, **settings: Any) -> tuple[Result, float]:
+    """A search's result, checked to be strictly feasible, and its seconds."""
+    result, seconds = timed(lambda: optimize_design(case, goal, Search(**settings)))
+    assert goal == "yaw" or not violations(case, result.design)
+    return result, seconds
+
+
+def spread(values: Sequence[float], digits: int = 2) -> str:
+    """The median, then the least and the greatest."""
+    return f"{np.median(values):.{digits}f} ({min(values):.{digits}f}–{max(values):.{digits}f})"
+
+
+def grid_case(columns: int, rows: int, spacing_m: float, **inputs: Any) -> Case:
+    """NREL 5 MW turbines on a grid that fills its site, in the Horns Rev climate with `gauss`."""
+    from dataclasses import replace
+
+    import shapely
+
+    from layoutopt import Design, Site
+
+    x, y = np.indices((columns, rows)).reshape(2, -1) * float(spacing_m)
+    settings = {"turbine": "NREL-5MW", "wind": "HornsRev1", "boundary": "circle:0,0,99999"} | inputs
+    case = load_case(count=columns * rows, **settings)
+    return replace(case, start=Design(x, y), site=Site(shapely.box(0, 0, x.max(), y.max())))

@@ -1,0 +1,90 @@
+"""Scoring, the swarm and the yaw table beside FLORIS and PyWake, on one thread."""
+
+import os
+
+for _variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMEXPR_NUM_THREADS"):
+    os.environ[_variable] = "1"
+
+import re
+from dataclasses import replace
+
+import numpy as np
+from common import duration, grid_case, hardware, searched, table, timed, warm_up
+from peers import floris_aep_gwh, floris_model, floris_power_kw, pywake_gaussian, pywake_iea37, serial_refine
+
+from layoutopt import Case, WindRose, load_case, score
+from layoutopt.wakes import Engine, sweep
+
+
+def even_rose(case: Case, directions: int, speeds_ms: range) -> Case:
+    direction, speed = (v.ravel() for v in np.meshgrid(np.arange(directions) * 360 / directions, speeds_ms))
+    return replace(case, rose=WindRose(direction, speed, np.full(len(speed), 1 / len(speed))))
+
+
+def row(job: str, peer: str, theirs: float, ours: float) -> list[str]:
+    return [job, peer, duration(theirs), duration(ours), f"{theirs / ours:,.0f}×"]
+
+
+def swarm_rows() -> tuple[list[str], list[str]]:
+    case, random, model = load_case("WF1"), np.random.default_rng(0), pywake_gaussian()
+    (x, y), yaw = random.uniform(0, 1600, (2, 25)), random.uniform(-30, 30, (25, 8, 1))
+    _, theirs = timed(lambda: model.aep(x, y, wd=np.arange(8) * 45, ws=8.85, yaw=yaw, tilt=0), 50)
+    warm_up(case, "joint", "agldpso")
+    each = {1: [], 2: []}
+    for workers in (1, 2) * 3:
+        stage = searched(case, "joint", method="agldpso", evaluations=500_000, workers=workers)[0].stages[0]
+        each[workers].append(stage.seconds / stage.evaluations)
+    one, two = np.median(each[1]), np.median(each[2])
+    job = "One WF1 design inside the swarm, with its bookkeeping"
+    return row(job, "PyWake", theirs, one), [duration(one), duration(two), f"{one / two:.2f}×"]
+
+
+def scoring_rows() -> list[list[str]]:
+    farm = even_rose(grid_case(10, 8, 882), 72, range(4, 26))
+    model = floris_model(farm)
+    floris_kw, floris_seconds = timed(lambda: floris_power_kw(model))
+    score(farm)
+    ours, our_seconds = timed(lambda: score(farm), 5)
+    assert abs(ours.power_kw.sum() / floris_kw.sum() - 1) < 0.005
+
+    circle, peer = load_case("IEA37-64"), pywake_iea37(64)
+    pywake_gwh, pywake_seconds = timed(lambda: peer.aep(circle.start.x_m, circle.start.y_m), 200)
+    our_gwh, our_circle_seconds = timed(lambda: score(circle).aep_gwh, 200)
+    assert abs(our_gwh / pywake_gwh - 1) < 1e-6
+    return [
+        row("Scoring 80 turbines × 72 × 22 winds, `gauss`, float64", "FLORIS", floris_seconds, our_seconds),
+        row("Scoring IEA37-64, float64", "PyWake", pywake_seconds, our_circle_seconds),
+    ]
+
+
+def yaw_rows() -> tuple[list[str], list[str]]:
+    case = even_rose(grid_case(5, 5, 630), 72, range(8, 9))
+    theirs, their_seconds = timed(lambda: serial_refine(case, case.start))
+    warm_up(case, "yaw")
+    ours, our_seconds = searched(case, "yaw", workers=1)
+    scores = [f"{floris_aep_gwh(case, design):.3f}" for design in (case.start, theirs, ours.design)]
+    return row("Yaw table, 25 turbines × 72 directions", "FLORIS serial refine", their_seconds, our_seconds), scores
+
+
+def instruction_row(case: Case, fast: bool) -> list[object]:
+    """Compiled afresh, since the cache keeps no assembly."""
+    import numba
+
+    physics = Engine(case, fast).physics
+    function, signature = sweep.source(physics)
+    assembly = numba.cfunc(signature, error_model="numpy")(function)._library.get_asm_str()
+    found = re.findall(r"\bv?(?:add|sub|mul|div|sqrt|min|max|fn?m(?:add|sub)\d+)([ps])[sd]\b(.*)", assembly)
+    wide = sum(kind == "p" and "zmm" in operands for kind, operands in found)
+    scalar = sum(kind == "s" for kind, _ in found)
+    return [f"`{physics.model}`, {'float32' if fast else 'float64'}", len(found) - scalar, wide, scalar]
+
+
+if __name__ == "__main__":
+    hardware("floris", "py_wake")
+    (swarm, cores), (yaw, scores) = swarm_rows(), yaw_rows()
+    table("One thread", ["Job", "Peer", "Peer's time", "Our time", "Faster by"], [swarm, *scoring_rows(), yaw])
+    table("One WF1 design inside one swarm", ["One core", "Two cores", "Speed-up"], [cores])
+    table("That yaw table scored in FLORIS, GWh", ["No yaw", "Serial refine", "Ours"], [scores])
+    cases = [(load_case("WF1"), True), (load_case("WF1", wake="gauss"), True), (load_case("IEA37-16"), False)]
+    header = ["Sweep", "Vector", "of which 512-bit", "Scalar"]
+    table("Arithmetic instructions in the x86 assembly", header, [instruction_row(*case) for case in cases])
