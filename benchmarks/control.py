@@ -1,13 +1,12 @@
 """Every figure in docs/control.md for the power maximisers, as Markdown: `python benchmarks/control.py`."""
 
-import logging
 import sys
 import time
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from common import hardware, table
 
 from layoutopt.control.dpso import Knowledge, agree
 from layoutopt.control.methods import METHODS
@@ -39,13 +38,6 @@ PAPER_SPSA = {
 }
 MODEL_FREE = ["mr-spsa", "spsa", "game", "mppt"]
 TRIALS = 32
-
-
-def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"**{title.rstrip(':.')}**\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(map(str, row)) + " |")
-    print(flush=True)
 
 
 def run(case: Case, methods: str | list[str], **settings: Any) -> tuple[Outcome, ...]:
@@ -219,6 +211,6 @@ def game_theory() -> None:
 
 
 if __name__ == "__main__":
-    logging.disable(logging.WARNING)
+    hardware()
     for part in (dpso_power, dpso_limits, dpso_cost, dpso_examples, model_free, game_theory):
         part()

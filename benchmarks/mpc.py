@@ -3,11 +3,10 @@
 python benchmarks/mpc.py
 """
 
-import logging
-from collections.abc import Iterable, Sequence
 from functools import cache
 
 import numpy as np
+from common import hardware, table
 from threadpoolctl import threadpool_limits
 
 from layoutopt.control.graph import in_wind
@@ -61,11 +60,6 @@ def error(one: Tracking) -> str:
     """The largest, from 5 s after the switch from equal shares."""
     series = one.series
     return f"{100 * np.abs(series.power_mw / series.demand_mw - 1)[series.time_s >= 55].max():.3f}%"
-
-
-def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    lines = (f"| {' | '.join(map(str, row))} |" for row in (header, ["---"] * len(header), *rows))
-    print(f"**{title}**\n", *lines, "", sep="\n", flush=True)
 
 
 def regulation() -> None:
@@ -144,6 +138,17 @@ def saving(one: Tracking, central: Tracking) -> str:
     return f"{1 - one.slowest.mean_s / central.slowest.mean_s:.0%}"
 
 
+def round_farm() -> None:
+    case = load_case("IEA37-36", wake="park")
+    split, wind = find_partition(case, 270, nodes=0), in_wind(case, 270, 9)
+    runs = (
+        track_demand(wind, split, Demand.constant(26), TrackingSettings(1200, weights=weights))
+        for weights in ("paper", "shading")
+    )
+    title = "A round farm: `IEA37-36` at 9 m/s from 270°, after 1,200 s"
+    table(title, ["demand, MW", "rise", "rise with `--weights shading`"], [(26, *map(rise, runs))])
+
+
 def steps() -> None:
     demand, rows = Demand(np.array([0, 60, 80, 100, 400]), np.array([60, 100, 60, 300, 60])), []
     case = in_wind(farm(42), DESIGN_DEG, SPEED_MS)
@@ -206,8 +211,8 @@ def timings() -> None:
 
 
 if __name__ == "__main__":
-    logging.disable(logging.WARNING)  # the demand out of reach is on purpose
+    hardware("osqp")
     with threadpool_limits(1):
         find_partition(farm(4), DESIGN_DEG, 2)  # compiles the kernels
-        for section in (regulation, directions, numbers_of_parts, steps, timings):
+        for section in (regulation, directions, numbers_of_parts, round_farm, steps, timings):
             section()

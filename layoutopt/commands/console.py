@@ -3,7 +3,7 @@
 import json
 import logging
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -60,11 +60,11 @@ class Output:
         if self.as_json:
             click.echo(json.dumps(data, allow_nan=False))
 
-    def folder(self, default_name: str) -> Path:
+    def folder(self, default_name: str, files: Sequence[str] | None = None) -> Path:
         """The result folder, checked before any work is done."""
-        from layoutopt.formats.folder import prepare_folder
+        from layoutopt.formats.folder import DESIGN_FILES, prepare_folder
 
-        return prepare_folder(self.out, default_name, self.force)
+        return prepare_folder(self.out, default_name, self.force, files or DESIGN_FILES)
 
 
 def _console(stderr: bool) -> "Console":
@@ -116,3 +116,13 @@ def reporting(output: Output) -> Iterator[None]:
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)
+
+
+@contextmanager
+def muted(logger: logging.Logger) -> Iterator[None]:
+    """Leave out one kind of notice."""
+    before, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = before

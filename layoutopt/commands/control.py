@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from layoutopt.commands.console import Output
+from layoutopt.commands.console import Output, muted
 from layoutopt.commands.control_mpc import MPC_OPTIONS, run_mpc
 from layoutopt.commands.options import (
     Command,
@@ -15,12 +15,16 @@ from layoutopt.commands.options import (
     case_options,
     choice,
     flag,
+    headed,
+    only_given,
     output_options,
     read_case,
     warn_of_violations,
 )
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from layoutopt.control.outcome import ControlResult
     from layoutopt.control.settings import ControlSettings
     from layoutopt.farm import Case
@@ -60,12 +64,9 @@ _MAXIMISERS = [
     flag("--share-mood", "share_mood", None, "algt-limited: turbines also tell their area one bit."),
 ]
 _SECTIONS = {"Control": _COMMON, "Power maximisers": _MAXIMISERS, "Power tracking (mpc)": MPC_OPTIONS}
-for _heading, _flags in _SECTIONS.items():
-    for _flag in _flags:
-        _flag.heading = _heading
 
 
-@click.command(cls=Command, params=[option for options in _SECTIONS.values() for option in options])
+@click.command(cls=Command, params=[*headed(_SECTIONS)])
 @click.argument("methods", nargs=-1, required=True, metavar="METHOD...")
 @case_options
 @output_options
@@ -86,8 +87,7 @@ def control(methods: tuple[str, ...], inputs: dict[str, Any], output: Output, **
     """
     from layoutopt.farm import InputError
 
-    given = {key: value for key, value in flags.items() if value is not None and value is not False}
-    given = {key: value for key, value in given.items() if value != ()}
+    given = only_given(flags)
     names = list(dict.fromkeys(name.lower() for text in methods for name in text.split(",") if name))
     if "mpc" not in names:
         _refuse(given, MPC_OPTIONS, "is only for mpc")
@@ -126,6 +126,7 @@ def _maximise(names: list[str], inputs: dict[str, Any], given: dict[str, Any], o
     from layoutopt.control.methods import method_named
     from layoutopt.control.run import run_control
     from layoutopt.farm import notice
+    from layoutopt.formats.control_result import CONTROL_FILES
     from layoutopt.optimize.workers import local_cores
 
     wakes = [method_named(name).wake for name in names or [""]]
@@ -139,7 +140,7 @@ def _maximise(names: list[str], inputs: dict[str, Any], given: dict[str, Any], o
             part for text in settings.offline for part in ([text] if text in case.names else text.split(","))
         ]
         settings = replace(settings, offline=labels)
-    folder = output.folder(f"{case.name}-control-{'-'.join(names)}")
+    folder = output.folder(f"{case.name}-control-{'-'.join(names)}", CONTROL_FILES)
     with progress_display(output) as update:
         result = run_control(
             case, names, settings, workers, lambda done: update("running", done, ", ".join(names), None)
@@ -161,9 +162,9 @@ def _settings(given: dict[Any, Any]) -> "ControlSettings":
 
 def _directions(texts: tuple[str, ...]) -> list[float]:
     """A range includes both its ends, and may run through north."""
-    from layoutopt.control.settings import MAX_DIRECTIONS
     from layoutopt.farm import InputError
     from layoutopt.farm.checks import at_most
+    from layoutopt.farm.limits import MAX_DIRECTIONS
 
     directions = []
     for text in ",".join(texts).split(","):
@@ -201,6 +202,7 @@ def _case(inputs: dict[str, Any], wake: str, settings: "ControlSettings") -> "Ca
     """A layout and a turbine need no rose where the flags give the wind."""
     from layoutopt.farm import notice
     from layoutopt.farm.rose import DEFAULT_TURBULENCE
+    from layoutopt.formats.case_draft import SPREADING
 
     series = settings.wind_series
     directions = series.direction_deg[:1] if series else settings.direction_deg
@@ -208,7 +210,8 @@ def _case(inputs: dict[str, Any], wake: str, settings: "ControlSettings") -> "Ca
     windless = "layout" in inputs and not inputs.keys() & {"source", "wind"} and len(directions) and speed
     # Any plain rose can carry the flags for the air until its winds are replaced.
     carrier = {"wind": "IEA37", "direction_step_deg": 22.5, "turbulence": DEFAULT_TURBULENCE}
-    case = read_case((carrier if windless else {}) | {"wake": wake} | inputs)
+    with muted(SPREADING):  # a controller meets one wind at a time, however fine the rose is
+        case = read_case((carrier if windless else {}) | {"wake": wake} | inputs)
     if windless:
         count = len(directions)
         winds = {"direction_deg": directions, "speed_ms": [speed] * count, "probability": [1 / count] * count}
@@ -220,18 +223,13 @@ def _case(inputs: dict[str, Any], wake: str, settings: "ControlSettings") -> "Ca
 
 
 def _deliver(result: "ControlResult", folder: Path, output: Output) -> None:
+    from layoutopt.commands.results import deliver_control
     from layoutopt.formats.control_result import save_control
-    from layoutopt.formats.folder import write_atomic
     from layoutopt.report.control_tables import PLOT_FILES, control_tables
 
-    data = save_control(result, folder)
-    output.show(control_tables(result))
-    for name in PLOT_FILES:  # an earlier run's must not pass for this one's
-        (folder / name).unlink(missing_ok=True)
-    if not output.no_plots:
+    def draw() -> list["Figure"]:
         from layoutopt.report.control_plots import control_plots
 
-        for name, content in control_plots(result).items():
-            write_atomic(folder / name, content)
-    output.say(f"Saved in {folder}")
-    output.show_json(data)
+        return control_plots(result)
+
+    deliver_control(save_control(result, folder), control_tables(result), PLOT_FILES, draw, folder, output)

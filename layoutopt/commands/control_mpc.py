@@ -10,6 +10,8 @@ from layoutopt.commands.console import Output
 from layoutopt.commands.options import choice, flag
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from layoutopt.control.mpc import Tracking
     from layoutopt.control.partition import PartitionTable
     from layoutopt.farm import Case
@@ -45,8 +47,6 @@ MPC_OPTIONS = [
     flag("--all-sectors", "all_sectors", None, "Partition for each of the twelve 30° sectors."),
 ]
 
-_PLOTS = ("partitions.png", "power.png", "partition_power.png")
-
 
 def run_mpc(
     case: "Case",
@@ -71,6 +71,7 @@ def run_mpc(
     from layoutopt.control.partition import SECTORS_DEG, PartitionTable, sector_deg
     from layoutopt.farm import notice
     from layoutopt.formats.demand import load_demand
+    from layoutopt.formats.mpc_result import TRACKING_FILES
 
     least = TrackingSettings.min_power_percent if min_power_percent is None else min_power_percent
     if demand is None:
@@ -81,7 +82,7 @@ def run_mpc(
     settings = TrackingSettings(duration_s, least, noise, seed, weights or TrackingSettings.weights)
     if case.start.yaw_deg is not None and case.start.yaw_deg.any():
         notice("the design's yaw is not used: mpc sets only the turbines' power")
-    folder = output.folder(f"{case.name}-control-mpc")
+    folder = output.folder(f"{case.name}-control-mpc", TRACKING_FILES)
     if design_direction_deg is None:
         design_direction_deg = sector_deg(in_true_wind.rose.direction_deg[0])
     table = PartitionTable(case, partitions, nodes)
@@ -103,12 +104,12 @@ def _complete(
     table: "PartitionTable", directions_deg: Iterable[float], file: Path | None, output: Output
 ) -> None:
     """Find the partitions that the file lacks, saving each at once so that an interruption loses little."""
-    from layoutopt.formats.mpc_table import fill_table, save_table
+    from layoutopt.formats.partition_file import load_partitions, save_partitions
 
     if file is not None and file.exists():
-        fill_table(table, file)
+        load_partitions(table, file)
     elif file is not None:
-        save_table(table, file)  # a place that cannot be written is found before the work
+        save_partitions(table, file)  # a place that cannot be written is found before the work
     for direction_deg in dict.fromkeys(directions_deg):
         if direction_deg in table.entries:
             output.say(f"Reusing the partition for {direction_deg:g}°.")
@@ -116,29 +117,18 @@ def _complete(
         output.say(f"Partitioning for {direction_deg:g}°…")
         table.at(direction_deg)
         if file is not None:
-            save_table(table, file)
+            save_partitions(table, file)
 
 
 def _deliver(case: "Case", run: "Tracking", table: "PartitionTable", folder: Path, output: Output) -> None:
-    from layoutopt.formats.folder import RESULT_FILE, write_atomic
-    from layoutopt.formats.mpc_result import tracking_to_dict, write_tables
-    from layoutopt.formats.mpc_table import save_table
-    from layoutopt.formats.result_file import result_json
-    from layoutopt.report.mpc_tables import sector_table, tracking_tables
+    from layoutopt.commands.results import deliver_control
+    from layoutopt.formats.mpc_result import save_tracking
+    from layoutopt.report.mpc_tables import PLOT_FILES, tracking_tables
 
-    data = tracking_to_dict(case, run)
-    write_tables(run, folder)
-    save_table(table, folder / "partitions.json")
-    write_atomic(folder / RESULT_FILE, result_json(data))
-    sectors = [table.entries[direction] for direction in sorted(table.entries)]
-    output.show(tracking_tables(run) + [sector_table(sectors)] * (len(sectors) > 1))
-    for name in _PLOTS:  # an earlier run's must not pass for this one's
-        (folder / name).unlink(missing_ok=True)
-    if not output.no_plots:
-        from layoutopt.report.mpc_plots import part_chart, partition_map, power_chart
-        from layoutopt.report.style import figure_bytes
+    def draw() -> list["Figure"]:
+        from layoutopt.report.mpc_plots import tracking_plots
 
-        for name, draw in zip(_PLOTS, (partition_map, power_chart, part_chart), strict=True):
-            write_atomic(folder / name, figure_bytes(draw(run)))
-    output.say(f"Saved in {folder}")
-    output.show_json(data)
+        return tracking_plots(run)
+
+    data = save_tracking(case, run, table, folder)
+    deliver_control(data, tracking_tables(run, table), PLOT_FILES, draw, folder, output)

@@ -49,8 +49,6 @@ def compare(
     case = read_case(inputs)
     from layoutopt.commands.searching import run_search
 
-    if settings.get("method") == "dbhm":
-        settings, dbhm = settings | {"method": "auto"}, True
     run_search(case, "compare", settings, resume, output, dbhm=dbhm)
 
 

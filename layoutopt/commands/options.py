@@ -103,9 +103,22 @@ _POSITIVE = click.IntRange(min=1)
 # The keys are the fields of `Search`.
 _SEARCH_FLAGS = {
     "Search": [
-        choice("--method", "method", "Search method (default auto).", "auto", "agldpso", "dbhm"),
+        choice(
+            "--method",
+            "method",
+            "Search method (default auto); dbhm is only for joint and compare.",
+            "auto",
+            "agldpso",
+            "dbhm",
+        ),
         choice("--effort", "effort", "How long to search (default normal).", "quick", "normal", "thorough"),
-        flag("--evaluations", "evaluations", "N", "The swarm's budget.", _POSITIVE),
+        flag(
+            "--evaluations",
+            "evaluations",
+            "N",
+            "Budget of the global stage: annealing moves for auto, designs for agldpso (default: by effort).",
+            _POSITIVE,
+        ),
         flag("--seed", "seed", "N", "The same seed gives the same design (default 0).", click.IntRange(0)),
         flag("--runs", "runs", "N", "Independent runs; the best is kept (default 1).", _POSITIVE),
         flag("--workers", "workers", "N", "Cores to use (default: all).", _POSITIVE),
@@ -125,18 +138,29 @@ _OUTPUT_FLAGS = {
 }
 
 
-def _gathered(sections: dict[str, list[Flag]], callback: Callback, call: Callback) -> Callback:
-    """Add flags to a command; `call` gets those that were given as a dict, then the other arguments."""
-    flags = [option for options in sections.values() for option in options]
+def headed(sections: dict[str, list[Flag]]) -> list[Flag]:
+    """All the flags, each marked with its section's heading."""
     for heading, options in sections.items():
         for option in options:
             option.heading = heading
+    return [option for options in sections.values() for option in options]
+
+
+def only_given(values: dict[str, Any]) -> dict[str, Any]:
+    """The flags that were typed; a 0 is one."""
+    return {
+        key: value for key, value in values.items() if not (value is None or value is False or value == ())
+    }
+
+
+def _gathered(sections: dict[str, list[Flag]], callback: Callback, call: Callback) -> Callback:
+    """Add flags to a command; `call` gets those that were given as a dict, then the other arguments."""
+    flags = headed(sections)
 
     @functools.wraps(callback)
     def gather(**arguments: Any) -> Any:
-        values = {option.name: arguments.pop(str(option.name)) for option in flags}
-        unset = [key for key, value in values.items() if value is None or value is False or value == ()]
-        return call({key: value for key, value in values.items() if key not in unset}, arguments)
+        values = {name: arguments.pop(name) for name in (str(option.name) for option in flags)}
+        return call(only_given(values), arguments)
 
     # click collects parameters from the innermost decorator outwards, and then reverses them.
     vars(gather)["__click_params__"] = [*getattr(callback, "__click_params__", []), *reversed(flags)]
@@ -170,9 +194,9 @@ def output_options(callback: Callback) -> Callback:
 
 def read_case(inputs: dict[str, Any]) -> "Case":
     """The case that the input flags describe."""
-    from layoutopt.commands.results import compared
     from layoutopt.farm import notice
     from layoutopt.formats.builtin import resolve
+    from layoutopt.formats.folder import compared
     from layoutopt.formats.load import load_case
 
     overrides = dict(inputs)

@@ -60,9 +60,8 @@ def render(
     """
     output = Output(quiet=quiet)
     with reporting(output):
-        from layoutopt.commands.results import compared
         from layoutopt.farm import InputError
-        from layoutopt.formats.folder import write_atomic
+        from layoutopt.formats.folder import compared, write_atomic
         from layoutopt.formats.result_file import load_result
 
         kind = "png" if path is None else path.suffix.lower().lstrip(".")

@@ -1,24 +1,17 @@
-"""Saving and showing what a command found, and finding it again."""
+"""Saving and showing what a command found."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from layoutopt.commands.console import Output
 from layoutopt.farm import Result
-from layoutopt.formats.folder import RESULT_FILE, write_atomic
+from layoutopt.formats.folder import COMPARED, DESIGN_FILES, RESULT_FILE, write_atomic
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from layoutopt.report.tables import Table
-
-_PARTS = ("sequential", "dbhm", "joint")  # the subfolders of a comparison
-
-
-def compared(folder: Path) -> dict[str, Path]:
-    """The subfolders of a comparison that hold a result; none if `folder` is anything else."""
-    if (folder / RESULT_FILE).is_file():
-        return {}
-    return {part: folder / part for part in _PARTS if (folder / part / RESULT_FILE).is_file()}
 
 
 def deliver(results: Mapping[str, Result], folder: Path, output: Output, comparison: bool = False) -> None:
@@ -30,13 +23,12 @@ def deliver(results: Mapping[str, Result], folder: Path, output: Output, compari
     places = {key: folder / key if comparison else folder for key in results}
     saved = {key: save_result(result, places[key]) for key, result in results.items()}
     # What an earlier run left here must not pass for part of this one.
+    others = {folder, *(folder / part for part in COMPARED)} - set(places.values())
+    for place in others if comparison else ():
+        if (place / RESULT_FILE).is_file():
+            _remove(place, (*DESIGN_FILES, *REPORT_FILES))
     for place in {folder, *places.values()}:
-        for name in REPORT_FILES:
-            (place / name).unlink(missing_ok=True)
-    if comparison:
-        for place in {folder, *(folder / part for part in _PARTS)} - set(places.values()):
-            if place.is_dir():
-                (place / RESULT_FILE).unlink(missing_ok=True)
+        _remove(place, REPORT_FILES)
     plots = not output.no_plots and not any(result.interrupted for result in results.values())
     if plots or not output.quiet:
         tables = comparison_tables(results) if comparison else result_tables(*results.values())
@@ -50,6 +42,31 @@ def deliver(results: Mapping[str, Result], folder: Path, output: Output, compari
             _draw(folder, labelled(results), tables)
     output.say(f"Saved in {folder}" + f"; open {folder / 'report.html'}" * plots)
     output.show_json(saved if comparison else next(iter(saved.values())))
+
+
+def deliver_control(
+    data: dict[str, Any],
+    tables: Sequence["Table"],
+    plot_files: Sequence[str],
+    draw: Callable[[], Sequence["Figure"]],
+    folder: Path,
+    output: Output,
+) -> None:
+    """Show a controller's saved run. `draw` gives the figures for the first of `plot_files`."""
+    output.show(tables)
+    _remove(folder, plot_files)  # an earlier run's must not pass for this one's
+    if not output.no_plots:
+        from layoutopt.report.style import figure_bytes
+
+        for name, figure in zip(plot_files, draw(), strict=False):
+            write_atomic(folder / name, figure_bytes(figure))
+    output.say(f"Saved in {folder}")
+    output.show_json(data)
+
+
+def _remove(folder: Path, names: Sequence[str]) -> None:
+    for name in names:
+        (folder / name).unlink(missing_ok=True)
 
 
 def _draw(folder: Path, designs: Mapping[str, Result], tables: Sequence["Table"]) -> None:

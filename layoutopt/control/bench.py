@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from layoutopt.control.plant import Plant, TimeUp, Wind, noisy
-from layoutopt.control.settings import MAX_MEASUREMENTS, WindSeries
+from layoutopt.control.settings import WindSeries
 from layoutopt.control.steady import SteadyFarm
 from layoutopt.farm import Floats
 from layoutopt.farm.checks import at_most
+from layoutopt.farm.limits import MAX_MEASUREMENTS
 
 
 @dataclass(frozen=True, eq=False)

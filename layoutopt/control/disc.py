@@ -13,16 +13,6 @@ from layoutopt.wakes.model import GREEDY_INDUCTION
 _TOP_SPEED_MS = 200.0
 
 
-def power_share(induction: Any) -> Any:
-    """Power as a share of the greedy turbine's: Cp = 4a(1 - a)² over 16/27."""
-    return 6.75 * induction * (1 - induction) ** 2
-
-
-def thrust_share(induction: Any) -> Any:
-    """Thrust as a share of the greedy turbine's: Ct = 4a(1 - a) over 8/9."""
-    return 4.5 * induction * (1 - induction)
-
-
 def induction_for(share: Any) -> Any:
     """The inverse of `power_share` on [0, 1/3]."""
     induction = 4 / 3 * np.sin(np.arcsin(np.sqrt(np.clip(share, 0, 1))) / 3) ** 2

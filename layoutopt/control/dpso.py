@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from layoutopt.control.bench import Sensed
-from layoutopt.control.disc import GreedyCurves, induction_for, thrust_share
+from layoutopt.control.disc import GreedyCurves, induction_for
 from layoutopt.control.dpso_agents import Agents, explain, iterate
 from layoutopt.control.graph import Pairs, offsets_m
 from layoutopt.control.swarm import LOCAL_BEST, new_swarms, singly_linked_ring
 from layoutopt.farm import Case, Floats
 from layoutopt.wakes import SUPERPOSITIONS, check_settings
-from layoutopt.wakes.model import GREEDY_INDUCTION
+from layoutopt.wakes.model import GREEDY_INDUCTION, thrust_share
 
 PARTICLES, INFORMERS, DAMPING = 10, 2, 0.8  # Section 6
 ITERATIONS, ROUNDS = 50, 4  # between two measurements; measurements in one wind

@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from layoutopt.control.disc import power_share
 from layoutopt.control.swarm import BEST, LOCAL_BEST, PARTICLE, Swarms, advance
 from layoutopt.farm import Floats
 from layoutopt.wakes.jit import kernel
-from layoutopt.wakes.model import GREEDY_INDUCTION
+from layoutopt.wakes.model import GREEDY_INDUCTION, power_share
 
 AT_LIMIT = 0.98  # a turbine this near its limit would make up a loss of wind by itself
 

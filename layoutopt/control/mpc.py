@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from layoutopt.control.mpc_controllers import PART_STEP_S, TURBINE_LAG_S, WEIGHTS
-from layoutopt.control.mpc_demand import MAX_DURATION_S, Demand
+from layoutopt.control.mpc_demand import Demand
 from layoutopt.control.mpc_problem import share_out
 from layoutopt.control.mpc_scheme import CENTRAL_STRIDE, Scheme, Timing
 from layoutopt.control.partition import Partition, coupling
@@ -17,6 +17,7 @@ from layoutopt.control.partition_cost import part_totals
 from layoutopt.control.plant import WAKE_STEP_S, DelayedPlant, Reading
 from layoutopt.farm import Case, Floats, InputError, notice
 from layoutopt.farm.checks import number, store
+from layoutopt.farm.limits import MAX_DURATION_S
 from layoutopt.wakes import score
 
 EQUAL_SHARES_S = 50.0  # t0: until then, every turbine is asked for the same power

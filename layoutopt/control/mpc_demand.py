@@ -7,9 +7,8 @@ import numpy as np
 
 from layoutopt.farm import Floats, InputError
 from layoutopt.farm.checks import numbers, store
+from layoutopt.farm.limits import MAX_DEMAND_MW, MAX_DURATION_S
 
-MAX_DEMAND_MW = 1e6
-MAX_DURATION_S = 86_400.0
 USUAL_DURATION_S = 600.0
 LAST_HOLD_S = 60.0
 

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from layoutopt.control.disc import GreedyCurves, induction_for, power_share, thrust_share
+from layoutopt.control.disc import GreedyCurves, induction_for
 from layoutopt.control.graph import Pairs, in_wind, wake_graph
 from layoutopt.farm import Case, Floats
 from layoutopt.wakes import SUPERPOSITIONS, Engine, check_settings
-from layoutopt.wakes.model import GREEDY_INDUCTION
+from layoutopt.wakes.model import GREEDY_INDUCTION, power_share, thrust_share
 
 WAKE_STEP_S = 1.0  # wakes take minutes to travel, so they are moved less often than the turbines
 MOST_WAKE_STEPS = 4000  # of history; a farm that needs more gets a longer wake step

@@ -9,11 +9,9 @@ import numpy as np
 
 from layoutopt.farm import Case, Floats, InputError
 from layoutopt.farm.checks import at_most, number, numbers, store
+from layoutopt.farm.limits import MAX_DIRECTIONS, MAX_TRIALS
 
 DEFAULT_HOURS = 700.0  # as in Ahmad et al. 2014
-MAX_TRIALS = 1000
-MAX_DIRECTIONS = 720
-MAX_MEASUREMENTS = 500_000
 TURBINE_MODELS = ("auto", "disc", "curves")
 
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from layoutopt.control.disc import induction_for, power_share
+from layoutopt.control.disc import induction_for
 from layoutopt.control.graph import WakeGraph, wake_graph
 from layoutopt.control.plant import Wind
 from layoutopt.farm import Case, Floats
 from layoutopt.wakes import MODELS, Engine, check_settings, score_without_wakes
-from layoutopt.wakes.model import GREEDY_INDUCTION
+from layoutopt.wakes.model import GREEDY_INDUCTION, power_share
 
 SHORTEST_MEASUREMENT_S = 120.0  # where no wake has far to go
 _UNDER = 1 - 1e-9  # rounding must not carry a turbine over its limit

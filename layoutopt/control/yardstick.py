@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 from layoutopt.control.steady import SteadyFarm
 from layoutopt.farm import Floats
-from layoutopt.farm.result import GWH_PER_KW_YEAR
+from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.wakes import Engine
 from layoutopt.wakes.model import GREEDY_INDUCTION
 

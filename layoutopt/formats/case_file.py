@@ -6,10 +6,10 @@ from typing import Any
 
 from layoutopt.farm import Case, InputError, Projection, WakeSettings
 from layoutopt.farm.checks import number, numbers
-from layoutopt.formats import case_layout
+from layoutopt.formats import case_entries
 from layoutopt.formats.builtin import resolve, user_path
-from layoutopt.formats.case_layout import text_of
-from layoutopt.formats.case_parts import (
+from layoutopt.formats.case_draft import SETTINGS, Draft
+from layoutopt.formats.case_sources import (
     ROSE_OPTIONS,
     TURBINE_OPTIONS,
     WIND_FILE_OPTIONS,
@@ -17,12 +17,11 @@ from layoutopt.formats.case_parts import (
     WindSource,
     given,
 )
-from layoutopt.formats.draft import SETTINGS, Draft, build
 from layoutopt.formats.projection import parse_crs
 from layoutopt.formats.text import in_file
 from layoutopt.formats.turbines import turbine_from_dict, turbine_to_dict
 from layoutopt.formats.winds import rose_from_dict, rose_to_dict
-from layoutopt.formats.yaml_file import check_keys, read_yaml
+from layoutopt.formats.yaml_file import check_keys, listed, read_yaml, text_of
 from layoutopt.formats.yaw_table import YawTable, read_yaw_table
 
 FORMAT_VERSION = 1
@@ -57,19 +56,14 @@ def case_to_dict(case: Case) -> dict[str, Any]:
         "turbines": [turbine_to_dict(turbine) for turbine in case.turbines],
         "wind": rose_to_dict(case.rose),
         "direction_step_deg": "keep",
-        **(case_layout.site_to_entries(case.site) if case.site else {}),
-        "layout": case_layout.layout_to_entry(case),
+        **(case_entries.site_to_entries(case.site) if case.site else {}),
+        "layout": case_entries.layout_to_entry(case),
         **settings_to_dict(case),
     }
 
 
 def settings_to_dict(case: Case) -> dict[str, Any]:
     return {"wake": asdict(case.wake)} | {key: getattr(case, key) for key in SETTINGS}
-
-
-def case_from_dict(data: Any, base_dir: str | Path = ".") -> Case:
-    """The inverse of `case_to_dict`. It takes any case file's content, with paths from `base_dir`."""
-    return build(draft_from_dict(data, Path(base_dir), "the case"))
 
 
 def draft_from_dict(data: Any, folder: Path, source: str) -> Draft:
@@ -82,10 +76,10 @@ def draft_from_dict(data: Any, folder: Path, source: str) -> Draft:
     if "wind" in data:
         _wind(draft, data["wind"], folder, source)
     if "boundary" in data:
-        draft.boundary = case_layout.boundary_from_entry(data["boundary"], folder, source, inline_crs)
-    draft.exclusions = case_layout.exclusions_from_entry(data.get("exclusions"), folder, source, inline_crs)
+        draft.boundary = case_entries.boundary_from_entry(data["boundary"], folder, source, inline_crs)
+    draft.exclusions = case_entries.exclusions_from_entry(data.get("exclusions"), folder, source, inline_crs)
     if (layout := data.get("layout")) is not None:
-        draft.layout, draft.count = case_layout.layout_from_entry(layout, folder, source, inline_crs)
+        draft.layout, draft.count = case_entries.layout_from_entry(layout, folder, source, inline_crs)
         if isinstance(layout, dict):
             draft.start_given = layout.get("given") is not False
             if layout.get("yaw_deg") is not None:
@@ -119,9 +113,9 @@ def read_settings(draft: Draft, data: dict[str, Any]) -> None:
 def _turbines(data: dict[str, Any], folder: Path) -> dict[str, TurbineSource]:
     if "turbine" in data and "turbines" in data:
         raise InputError("the case has both 'turbine' and 'turbines'; keep one")
-    entries = data.get("turbines", case_layout.listed(data.get("turbine")))
+    entries = data.get("turbines", listed(data.get("turbine")))
     if not isinstance(entries, dict):
-        entries = dict(enumerate(case_layout.listed(entries)))
+        entries = dict(enumerate(listed(entries)))
     return {str(label): _turbine(entry, folder) for label, entry in entries.items()}
 
 

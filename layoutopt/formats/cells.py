@@ -11,11 +11,10 @@ from typing import NamedTuple
 
 from layoutopt.farm import InputError, notice
 from layoutopt.farm.checks import at_most
-from layoutopt.farm.limits import MAX_FILE_BYTES
+from layoutopt.farm.limits import MAX_CELLS, MAX_FILE_BYTES
 from layoutopt.formats import units
 from layoutopt.formats.text import decode, read_bytes
 
-MAX_CELLS = 20_000_000
 SPACES = " "
 MISSING = {"", "-", "--", "?", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "missing"}
 
@@ -77,7 +76,7 @@ def read_rows(path: str | Path) -> tuple[list[Row], str]:
     data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return _sheet_rows(data, path), ""
-    return text_rows(decode(data))
+    return text_rows(decode(data, path))
 
 
 def text_rows(text: str) -> tuple[list[Row], str]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from layoutopt.farm import Floats, InputError, WindRose, notice
 from layoutopt.farm.checks import at_most, numbers
-from layoutopt.farm.limits import MAX_WINDS
+from layoutopt.farm.limits import MAX_SECTORS, MAX_WINDS
 from layoutopt.farm.rose import DEFAULT_TURBULENCE, HOURS_PER_YEAR
 
 EXACT_SUM = 2e-4  # published roses are rounded: that of IEA37 case 3 sums to 0.9999
@@ -92,7 +92,7 @@ def rose_from_weibull(
         raise InputError("the sectors' lists differ in length; give one direction, frequency, A and k each")
     if len(np.unique(direction)) < len(direction):
         raise InputError("a sector is given twice; give each direction once, for one height and place")
-    at_most("sectors", len(direction), 1440, "use wider sectors")
+    at_most("sectors", len(direction), MAX_SECTORS, "use wider sectors")
     # An empty sector may have no fit.
     a = numbers("Weibull A in m/s", np.where(frequency > 0, a, 1), 0.1, 40)
     k = numbers("Weibull k", np.where(frequency > 0, k, 2), 0.3, 30)

@@ -9,6 +9,8 @@ from layoutopt.formats.case_file import FORMAT_VERSION, case_to_dict
 from layoutopt.formats.folder import RESULT_FILE, write_atomic, write_csv
 from layoutopt.formats.result_file import positions_to_dict, result_json
 
+CONTROL_FILES = SUMMARY_FILE, SETPOINTS_FILE, POWER_FILE = "summary.csv", "setpoints.csv", "power.csv"
+
 
 def _figures(outcome: Outcome) -> dict[str, Any]:
     """One row of summary.csv."""
@@ -81,9 +83,9 @@ def save_control(result: ControlResult, folder: str | Path) -> dict[str, Any]:
     folder, data, outcomes = Path(folder), control_to_dict(result), result.outcomes
     write_atomic(folder / RESULT_FILE, result_json(data))
     figures = list(map(_figures, outcomes))
-    write_csv(folder / "summary.csv", list(figures[0]), (list(row.values()) for row in figures))
+    write_csv(folder / SUMMARY_FILE, list(figures[0]), (list(row.values()) for row in figures))
     write_csv(
-        folder / "setpoints.csv",
+        folder / SETPOINTS_FILE,
         ["direction_deg", "speed_ms", "method", "name", "induction", "yaw_deg", "power_mw"],
         (
             (*one.wind, one.method, *turbine)
@@ -94,7 +96,7 @@ def save_control(result: ControlResult, folder: str | Path) -> dict[str, Any]:
         ),
     )
     write_csv(
-        folder / "power.csv",
+        folder / POWER_FILE,
         ["direction_deg", "method", *Trace._fields],
         (
             (one.wind.direction_deg, one.method, *row)

@@ -2,14 +2,12 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from layoutopt.control.settings import WindSeries
 from layoutopt.farm import notice
 from layoutopt.formats.builtin import user_path
-from layoutopt.formats.demand import TIME, _seconds
 from layoutopt.formats.table import Column, read_table
 from layoutopt.formats.text import in_file
+from layoutopt.formats.time_column import TIME, read_seconds, refuse_unordered
 from layoutopt.formats.wind_columns import DIRECTION, SPEED, read_directions
 
 _HOUR = Column("time", ("hour", "hours", "h"))
@@ -23,8 +21,8 @@ def read_wind_series(path: str | Path) -> WindSeries:
         time, direction, speed = table.locate(_HOUR if in_hours else TIME, DIRECTION, SPEED)
         if not table.headers:
             notice(f"{path}: there is no header; the columns are taken as time in s, direction and speed")
-        time_s = 3600 * table.numbers(time) if in_hours else _seconds(table, time)
+        time_s = 3600 * table.numbers(time) if in_hours else read_seconds(table, time)
         speed_ms = table.numbers(speed, SPEED)
-        table.refuse(time, np.diff(time_s, prepend=-np.inf) <= 0, "is not after the row above; sort by time")
+        refuse_unordered(table, time, time_s)
         table.refuse(speed, (speed_ms < 0) | (speed_ms > 100), "is no wind speed; correct it")
         return WindSeries(time_s, read_directions(table, direction), speed_ms)

@@ -4,14 +4,21 @@ from pathlib import Path
 from typing import Any
 
 from layoutopt.farm import Result, notice
-from layoutopt.formats.folder import RESULT_FILE, YAW_FILE, write_atomic, write_csv
+from layoutopt.formats.folder import (
+    GEOJSON_FILE,
+    LAYOUT_FILE,
+    RESULT_FILE,
+    SECTORS_FILE,
+    WINDIO_FILE,
+    YAW_FILE,
+    write_atomic,
+    write_columns,
+)
 from layoutopt.formats.geojson import points_to_geojson
-from layoutopt.formats.projection import position_columns
-from layoutopt.formats.result_file import projection_of, result_json, result_to_dict
+from layoutopt.formats.projection import position_columns, projection_of
+from layoutopt.formats.result_file import result_json, result_to_dict
 from layoutopt.formats.windio_system import system_to_yaml
 from layoutopt.formats.yaw_table import write_yaw_table
-
-WINDIO_FILE = "windio_system.yaml"
 
 
 def save_result(result: Result, folder: str | Path) -> dict[str, Any]:
@@ -29,18 +36,14 @@ def save_result(result: Result, folder: str | Path) -> dict[str, Any]:
         "wake_loss_percent": data["turbine_wake_loss_percent"],
     }
     # Numbers come first, so that no name can make its row look like a comment or a total.
-    _write_columns(folder / "layout.csv", position_columns(design.x_m, design.y_m, projection) | facts)
-    _write_columns(folder / "sectors.csv", data["sectors"])
+    write_columns(folder / LAYOUT_FILE, position_columns(design.x_m, design.y_m, projection) | facts)
+    write_columns(folder / SECTORS_FILE, data["sectors"])
     write_yaw_table(folder / YAW_FILE, case, design)
     rows = [dict(zip(facts, row, strict=True)) for row in zip(*facts.values(), strict=True)]
-    write_atomic(folder / "layout.geojson", points_to_geojson(design.x_m, design.y_m, rows, projection))
+    write_atomic(folder / GEOJSON_FILE, points_to_geojson(design.x_m, design.y_m, rows, projection))
     if (system := system_to_yaml(case, design)) is None:
         (folder / WINDIO_FILE).unlink(missing_ok=True)
         notice("the winds are too scattered for a table of direction by speed, so no windIO file is written")
     else:
         write_atomic(folder / WINDIO_FILE, system)
     return data
-
-
-def _write_columns(path: Path, columns: dict[str, Any]) -> None:
-    write_csv(path, list(columns), zip(*columns.values(), strict=True))

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from layoutopt.farm import InputError, Turbine, notice
 from layoutopt.formats.builtin import resolve
-from layoutopt.formats.case_parts import TurbineSource
-from layoutopt.formats.located import Layout
+from layoutopt.formats.case_sources import TurbineSource
+from layoutopt.formats.raw_shapes import Layout
 
 
 class Fleet:

@@ -10,7 +10,7 @@ import re
 import sys
 import tempfile
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,10 @@ from layoutopt.farm import InputError
 
 RESULT_FILE = "result.json"
 YAW_FILE = "yaw.csv"
+LAYOUT_FILE, SECTORS_FILE, GEOJSON_FILE = "layout.csv", "sectors.csv", "layout.geojson"
+WINDIO_FILE = "windio_system.yaml"
+DESIGN_FILES = (RESULT_FILE, YAW_FILE, LAYOUT_FILE, SECTORS_FILE, GEOJSON_FILE, WINDIO_FILE)
+COMPARED = ("sequential", "dbhm", "joint")  # the subfolders of a comparison
 _OUTPUTS = Path("outputs")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
@@ -34,10 +38,13 @@ def safe_name(name: str) -> str:
     return f"_{safe}" if _WINDOWS_DEVICE.match(safe) else safe
 
 
-def prepare_folder(out: Path | None, default_name: str, force: bool) -> Path:
+def prepare_folder(
+    out: Path | None, default_name: str, force: bool, files: Sequence[str] = DESIGN_FILES
+) -> Path:
     """The folder for a run's results, checked now but only made by the first file written into it.
 
     The default, under `outputs/`, gets a number where it holds a result; an explicit one is refused.
+    So is one that holds any of the `files` to be written, which may be the user's own inputs.
     """
     folder = _OUTPUTS / safe_name(default_name) if out is None else Path(out).expanduser()
     try:
@@ -49,18 +56,25 @@ def prepare_folder(out: Path | None, default_name: str, force: bool) -> Path:
             )
         elif not force and _holds_result(folder):
             raise InputError(f"{folder} already holds a result; choose another --out, or add --force")
+        elif not force and (taken := [name for name in files if (folder / name).exists()]):
+            raise InputError(f"{folder / taken[0]} would be replaced; choose another --out, or add --force")
         _try_writing(folder)
     except (OSError, ValueError) as error:
         if isinstance(error, InputError):
             raise
-        raise _unwritable(folder, error) from None
+        raise _unwritable(folder, error, "choose another place with --out") from None
     return folder
 
 
 def _holds_result(folder: Path) -> bool:
-    # A comparison keeps its results one level down.
-    nested = (folder / name / RESULT_FILE for name in ("sequential", "joint"))
-    return (folder / RESULT_FILE).exists() or any(path.exists() for path in nested)
+    return (folder / RESULT_FILE).exists() or bool(compared(folder))
+
+
+def compared(folder: Path) -> dict[str, Path]:
+    """The subfolders of a comparison that hold a result; none if `folder` is anything else."""
+    if (folder / RESULT_FILE).is_file():
+        return {}
+    return {part: folder / part for part in COMPARED if (folder / part / RESULT_FILE).is_file()}
 
 
 def _claim(folder: Path) -> bool:
@@ -101,11 +115,11 @@ def _try_writing(folder: Path) -> None:
                 path.rmdir()
 
 
-def _unwritable(path: Path, error: Exception) -> InputError:
+def _unwritable(path: Path, error: Exception, remedy: str = "choose another place") -> InputError:
     cause = (
         "a file is in the way" if isinstance(error, FileExistsError) else getattr(error, "strerror", error)
     )
-    return InputError(f"{path} cannot be written ({cause}); choose another place with --out")
+    return InputError(f"{path} cannot be written ({cause}); {remedy}")
 
 
 def write_atomic(path: str | Path, data: str | bytes) -> None:
@@ -133,6 +147,11 @@ def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Sequence[A
     text = buffer.getvalue()
     # Excel needs the byte-order mark to read UTF-8; plain ASCII goes without, for the sake of scripts.
     write_atomic(path, text if text.isascii() else "\ufeff" + text)
+
+
+def write_columns(path: str | Path, columns: Mapping[str, Any]) -> None:
+    """As `write_csv`, from each column's values by its header."""
+    write_csv(path, list(columns), zip(*columns.values(), strict=True))
 
 
 def _cell(value: Any) -> Any:

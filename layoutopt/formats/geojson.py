@@ -10,7 +10,7 @@ import shapely
 import shapely.geometry
 
 from layoutopt.farm import Floats, InputError, Projection
-from layoutopt.formats.features import Features
+from layoutopt.formats.gis_features import Features
 from layoutopt.formats.json_file import read_json
 from layoutopt.formats.projection import WGS84, parse_crs, to_user
 

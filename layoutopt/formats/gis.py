@@ -14,7 +14,7 @@ import shapely
 from layoutopt.farm import InputError, notice
 from layoutopt.farm.checks import at_most
 from layoutopt.farm.limits import MAX_FILE_BYTES, MAX_VERTICES
-from layoutopt.formats.features import Features
+from layoutopt.formats.gis_features import Features
 from layoutopt.formats.projection import gis_module
 from layoutopt.formats.text import read_bytes, read_text
 

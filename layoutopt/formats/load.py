@@ -8,13 +8,13 @@ from typing import Any
 from layoutopt.farm import Case, InputError, WakeSettings, notice
 from layoutopt.farm.checks import number
 from layoutopt.formats.builtin import resolve, user_path
+from layoutopt.formats.case_draft import Draft, build, turbine_count
 from layoutopt.formats.case_file import read_case_file
-from layoutopt.formats.case_parts import TurbineSource, WindSource, given
-from layoutopt.formats.draft import Draft, build, turbine_count
-from layoutopt.formats.located import setback
-from layoutopt.formats.places import read_area, read_layout
+from layoutopt.formats.case_sources import TurbineSource, WindSource, given
 from layoutopt.formats.projection import parse_crs
+from layoutopt.formats.raw_shapes import setback
 from layoutopt.formats.result_file import draft_from_result
+from layoutopt.formats.sites import read_area, read_layout
 from layoutopt.formats.text import in_file
 from layoutopt.formats.windio import is_windio
 from layoutopt.formats.windio_system import read_windio_system

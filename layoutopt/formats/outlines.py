@@ -9,8 +9,8 @@ from shapely.geometry.base import BaseGeometry
 
 from layoutopt.farm import Floats, InputError, notice
 from layoutopt.farm.checks import at_most
+from layoutopt.farm.limits import MAX_OUTLINES
 
-MAX_OUTLINES = 1_000  # of a boundary that is drawn as lines
 _MAX_CROSSINGS = 500
 _QUARTER_SEGMENTS = 32
 _SLIVER = 1e-3  # of the area: a crossing that cuts off less than this is a slip of the digitiser

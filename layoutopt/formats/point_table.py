@@ -14,9 +14,9 @@ from layoutopt.farm import Floats, InputError
 from layoutopt.farm.checks import at_most
 from layoutopt.farm.limits import MAX_TURBINES, MAX_VERTICES
 from layoutopt.formats import units
-from layoutopt.formats.features import ATTRIBUTES
 from layoutopt.formats.folder import unguarded
-from layoutopt.formats.located import DEGREES, Layout, Located, flag, pairs, unlabelled
+from layoutopt.formats.gis_features import ATTRIBUTES
+from layoutopt.formats.raw_shapes import DEGREES, Layout, Located, flag, pairs, unlabelled
 from layoutopt.formats.table import Column, Table, read_table
 from layoutopt.formats.text import read_text
 

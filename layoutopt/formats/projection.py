@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from layoutopt.farm import Floats, InputError, Projection
+from layoutopt.farm import Case, Floats, InputError, Projection
 
 WGS84 = "EPSG:4326"
 
@@ -76,6 +76,10 @@ def local_projection(user_crs: str, shape: shapely.Geometry, shape_crs: str) -> 
     latitude = (degrees[:, 1].min() + degrees[:, 1].max()) / 2
     local = f"+proj=tmerc +lat_0={latitude:.6f} +lon_0={longitude:.6f} +k=1 +datum=WGS84 +units=m +type=crs"
     return Projection(user_crs, local)
+
+
+def projection_of(case: Case) -> Projection | None:
+    return case.site.projection if case.site else None
 
 
 def to_user(points: Floats, projection: Projection | None) -> Floats:

@@ -8,26 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from layoutopt.farm import Case, Design, Floats, InputError, Projection, Result, Stage
+from layoutopt.farm import Case, Design, Floats, InputError, Result, Stage
 from layoutopt.farm.checks import number, numbers
+from layoutopt.formats.case_draft import Draft, build
 from layoutopt.formats.case_file import FORMAT_VERSION, case_to_dict, check_version, draft_from_dict
-from layoutopt.formats.case_layout import listed, text_of
-from layoutopt.formats.draft import Draft, build
 from layoutopt.formats.folder import RESULT_FILE
 from layoutopt.formats.json_file import read_json
-from layoutopt.formats.located import pairs
-from layoutopt.formats.projection import convert, is_metric, position_columns
+from layoutopt.formats.projection import convert, is_metric, position_columns, projection_of
+from layoutopt.formats.raw_shapes import pairs
 from layoutopt.formats.text import in_file
-from layoutopt.formats.yaml_file import entry
+from layoutopt.formats.yaml_file import entry, listed, text_of
 
 _FIGURES = (
     *("aep_gwh", "aep_greedy_gwh", "aep_no_wake_gwh", "aep_fine_greedy_gwh"),
     *("start_aep_gwh", "start_aep_fine_greedy_gwh"),
 )
-
-
-def projection_of(case: Case) -> Projection | None:
-    return case.site.projection if case.site else None
 
 
 def positions_to_dict(case: Case, design: Design) -> dict[str, Any]:

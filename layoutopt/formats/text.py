@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from layoutopt.farm import InputError
+from layoutopt.farm import InputError, notice
 from layoutopt.farm.limits import MAX_FILE_BYTES
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
@@ -21,7 +21,15 @@ _MARKS = {
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)["']""")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
+_STRAY = re.compile("[\udc80-\udcff]")  # bytes that are no UTF-8, as "surrogateescape" keeps them
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
+# A few short names are too little for statistics, but the trade's own words give the code page away.
+_TELLING_WORDS = {
+    "cp1251": re.compile("ВЭ[УС]|ветр", re.IGNORECASE),
+    "gb18030": re.compile("风[机电力速向]|机[位组]"),
+    "cp932": re.compile("風[車力速向]|タービン"),
+}
+_SIGNS = set("°º²³µ±·×‰–—‘’“”€\u00a0")  # which no name depends on
 
 
 class _FileError(InputError):
@@ -67,13 +75,14 @@ def read_bytes(path: str | Path) -> bytes:
 def read_text(path: str | Path) -> str:
     """The text of a file in any common encoding, with "\\n" for every line end."""
     with in_file(path):
-        return decode(read_bytes(path))
+        return decode(read_bytes(path), path)
 
 
-def decode(data: bytes) -> str:
-    """Text from bytes; binary and empty content is refused."""
+def decode(data: bytes, path: str | Path) -> str:
+    """Text from the bytes of `path`; binary and empty content is refused."""
     try:
-        text = data.decode(_encoding(data))
+        encoding = _stated_encoding(data)
+        text, doubt = (data.decode(encoding), "") if encoding else _guessed(data)
     except UnicodeError:
         raise InputError("its text is damaged or cut short; save it again as UTF-8") from None
     text = _INVISIBLE.sub("", text).rstrip("\x1a\x00")  # old programs pad or mark the end
@@ -83,10 +92,13 @@ def decode(data: bytes) -> str:
         raise InputError("this is not a text file; export the data as CSV or YAML")
     if not text.strip():
         raise InputError("the file is empty; check that it was saved")
+    if doubt:
+        notice(f"{path}: {doubt}; if names look wrong, save it as UTF-8")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(data: bytes) -> str:
+def _stated_encoding(data: bytes) -> str | None:
+    """The encoding, where the file leaves no doubt of it."""
     for mark, name in _MARKS.items():
         if data.startswith(mark):
             return name
@@ -98,14 +110,35 @@ def _encoding(data: bytes) -> str:
     for name in ["utf-8", *([declared[1].decode()] if declared else [])]:
         if _decodes(data, name):
             return name
-    # Detection is unreliable on a few accents among digits, so it is asked only about whole foreign words.
-    if re.search(rb"[\x80-\xff]{4}", data):
-        from charset_normalizer import from_bytes
+    return None
 
-        best = from_bytes(data, cp_isolation=_OTHER_SCRIPTS).best()
-        if best is not None:
-            return best.encoding
-    return "cp1252" if _decodes(data, "cp1252") else "latin-1"
+
+def _guessed(data: bytes) -> tuple[str, str]:
+    """Text that is not UTF-8, and what to tell the user unless only signs such as ° are in doubt."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays:
+        text = _STRAY.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+        return text, f"it is UTF-8 but for {strays:,} byte{'s' * (strays > 1)}, read as cp1252"
+    encoding = _other_script(data) or ("cp1252" if _decodes(data, "cp1252") else "latin-1")
+    text = data.decode(encoding)
+    doubtful = not all(char.isascii() for char in set(text) - _SIGNS)
+    return text, f"it is not UTF-8, and is read as {encoding}" * doubtful
+
+
+def _other_script(data: bytes) -> str | None:
+    """Detection is unreliable on a few accents among digits, so it is shown only whole foreign words."""
+    for name, pattern in _TELLING_WORDS.items():
+        if _decodes(data, name) and pattern.search(data.decode(name)):
+            return name
+    words = list(dict.fromkeys(re.findall(rb"[\x80-\xff]{3}[\x40-\xff]*", data[:1_000_000])))
+    if not words:
+        return None
+    fitting = [name for name in _OTHER_SCRIPTS if _decodes(data, name)]
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(b" ".join(words), cp_isolation=fitting).best() if fitting else None
+    return None if best is None else best.encoding
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

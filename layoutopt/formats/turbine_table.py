@@ -8,7 +8,7 @@ import numpy as np
 from layoutopt.farm import Curve, InputError, Turbine, notice
 from layoutopt.formats import units, wind_columns
 from layoutopt.formats.curves import peak_cp, power_from_cp, tidy_curve
-from layoutopt.formats.options import TurbineOptions, unit_factor
+from layoutopt.formats.reader_options import TurbineOptions, unit_factor
 from layoutopt.formats.table import Column, Table, read_table
 
 SPEED = replace(

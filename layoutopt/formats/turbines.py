@@ -9,7 +9,7 @@ from layoutopt.farm.checks import number
 from layoutopt.formats.builtin import resolve
 from layoutopt.formats.curves import checked
 from layoutopt.formats.floris_turbine import turbine_from_floris
-from layoutopt.formats.options import TurbineOptions
+from layoutopt.formats.reader_options import TurbineOptions
 from layoutopt.formats.text import in_file
 from layoutopt.formats.turbine_table import read_turbine_table
 from layoutopt.formats.turbine_yaml import turbine_from_dict, turbine_to_dict

@@ -11,7 +11,7 @@ from layoutopt.farm import Floats, InputError, WindRose, notice
 from layoutopt.farm.checks import number, numbers
 from layoutopt.formats.cells import COMMENT
 from layoutopt.formats.climate import NEAR_SUM, distance_from_whole, rose_from_weibull, rose_from_winds
-from layoutopt.formats.options import WindOptions
+from layoutopt.formats.reader_options import WindOptions
 from layoutopt.formats.text import read_text
 from layoutopt.formats.wind_table import read_wind_table
 

@@ -10,7 +10,7 @@ from layoutopt.farm import Curve, InputError, Turbine, notice
 from layoutopt.farm.checks import number
 from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
 from layoutopt.formats.curves import cut, tidy_curve
-from layoutopt.formats.options import TurbineOptions
+from layoutopt.formats.reader_options import TurbineOptions
 from layoutopt.formats.text import read_text
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from layoutopt.farm import Floats, InputError, notice
 from layoutopt.formats import units
-from layoutopt.formats.options import unit_factor
+from layoutopt.formats.reader_options import unit_factor
 from layoutopt.formats.table import BRACKETS, Column, Table
 from layoutopt.formats.units import squash
 

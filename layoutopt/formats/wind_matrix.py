@@ -8,7 +8,7 @@ import numpy as np
 from layoutopt.farm import InputError, WindRose
 from layoutopt.formats.cells import TOTALS, numeral
 from layoutopt.formats.climate import rose_from_winds
-from layoutopt.formats.options import WindOptions
+from layoutopt.formats.reader_options import WindOptions
 from layoutopt.formats.table import Table
 from layoutopt.formats.units import squash
 from layoutopt.formats.wind_columns import COMPASS, RANGE, SPEED, Sensor, read_directions, read_speeds

@@ -6,7 +6,7 @@ import numpy as np
 
 from layoutopt.farm import Floats, InputError, WindRose, notice
 from layoutopt.formats.climate import rose_from_series
-from layoutopt.formats.options import WindOptions
+from layoutopt.formats.reader_options import WindOptions
 from layoutopt.formats.table import BRACKETS, Table
 from layoutopt.formats.units import squash
 from layoutopt.formats.wind_columns import (
@@ -24,13 +24,15 @@ from layoutopt.formats.wind_columns import (
 )
 
 _TIME_HEADER = re.compile(r"time|date|stamp|epoch|datum|zeit|^(t|hour|year)$", re.IGNORECASE)
+_SHARE = re.compile(r"%|percent|pct|fraction|share|of[ _]time", re.IGNORECASE)  # as in "% of time"
 _TIME_CELL = re.compile(r"\d([-/.])\w{1,3}\1\d\d|\d:\d\d")
 _MAX_MEAN_MS = 16  # no site has such a mean, but many do in knots or km/h
 
 
 def has_time(table: Table) -> bool:
     """Whether some column holds dates or times."""
-    return any(map(_TIME_HEADER.search, table.headers)) or any(map(_TIME_CELL.search, table.rows[0]))
+    headers = [header for header in table.headers if not _SHARE.search(header)]
+    return any(map(_TIME_HEADER.search, headers)) or any(map(_TIME_CELL.search, table.rows[0]))
 
 
 def rose_from_records(table: Table, options: WindOptions) -> WindRose:

@@ -8,7 +8,7 @@ import numpy as np
 from layoutopt.farm import Floats, InputError, WindRose, notice
 from layoutopt.formats import units
 from layoutopt.formats.climate import rose_from_weibull, rose_from_winds
-from layoutopt.formats.options import WindOptions
+from layoutopt.formats.reader_options import WindOptions
 from layoutopt.formats.table import Column, Table, read_table
 from layoutopt.formats.wind_columns import (
     DIRECTION,
@@ -28,7 +28,8 @@ FREQUENCY = Column(
     "frequency",
     ("frequency", "probability", "freq", "prob", "weight", "f", "freq val", "frequencies", "probabilities")
     + ("sector probability", "sector frequency", "relative frequency", "occurrence", "share", "fraction")
-    + ("percent", "percentage", "pct", "%", "freq table", "häufigkeit", "fréquence"),
+    + ("percent", "percentage", "pct", "%", "freq table", "häufigkeit", "fréquence")
+    + ("% of time", "percent of time", "fraction of time", "share of time", "time fraction", "time share"),
     units.FRACTION | _HOURS,
 )
 BARE_FREQUENCY = Column("frequency", ("p",), units.FRACTION)

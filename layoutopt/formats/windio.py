@@ -12,7 +12,7 @@ from layoutopt.farm.checks import at_most
 from layoutopt.farm.limits import MAX_FILE_BYTES, MAX_INCLUDE_DEPTH, MAX_YAML_DEPTH, MAX_YAML_NODES
 from layoutopt.formats.builtin import user_path
 from layoutopt.formats.text import in_file, read_text
-from layoutopt.formats.yaml_file import Loader, parse_yaml
+from layoutopt.formats.yaml_file import Loader, read_yaml
 
 _MARKS = re.compile(
     r"""^[ \t]*["']?(wind_farm|energy_resource|wind_resource|boundaries|layouts|performance)["']?[ \t]*:"""
@@ -29,11 +29,11 @@ class _Include(NamedTuple):
     name: str
 
 
-class _Gate(Loader):
-    """Accepts `!include` without following it."""
+class _Loader(Loader):
+    """Leaves each include to be opened later, when we know that it is needed."""
 
 
-_Gate.add_constructor("!include", Loader.construct_scalar)
+_Loader.add_constructor("!include", lambda loader, node: _Include(loader.construct_scalar(node)))
 
 
 def is_windio(path: str | Path) -> bool:
@@ -68,7 +68,8 @@ class _Expansion:
         at_most("levels of !include", len(parents), MAX_INCLUDE_DEPTH, "merge some of the files")
         with in_file(path):
             if real not in self.parsed:
-                self.parsed[real] = _read_netcdf(path) if path.suffix.lower() == ".nc" else _parse(path)
+                netcdf = path.suffix.lower() == ".nc"
+                self.parsed[real] = _read_netcdf(path) if netcdf else read_yaml(path, _Loader)
             return self.value(self.parsed[real], path.parent, (*parents, real), depth)
 
     def value(self, data: Any, folder: Path, parents: tuple[Path, ...], depth: int) -> Any:
@@ -91,28 +92,6 @@ class _Expansion:
             for key, item in data.items()
             if str(key).lower() not in _UNUSED
         }
-
-
-def _parse(path: Path) -> Any:
-    text = read_text(path).replace("\u00a0", " ")
-    parse_yaml(text, _Gate)  # windIO's parser has no limits, so ours looks first
-
-    import windIO
-    from ruamel.yaml import YAML, YAMLError
-    from ruamel.yaml.constructor import SafeConstructor
-
-    class Constructor(SafeConstructor):
-        """Leaves each include to be opened later, when we know that it is needed."""
-
-    Constructor.add_constructor("!include", lambda loader, node: _Include(str(loader.construct_scalar(node))))
-    loader = YAML(typ="safe", pure=True)
-    loader.Constructor = Constructor
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return windIO.load_yaml(io.StringIO(text), loader)
-    except (YAMLError, ValueError, TypeError, KeyError, AssertionError, RecursionError) as error:
-        cause = " ".join(str(error).split())[:200]
-        raise InputError(f"windIO cannot read it ({cause}); correct the file") from None
 
 
 def _read_netcdf(path: Path) -> Any:

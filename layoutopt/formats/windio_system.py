@@ -18,19 +18,19 @@ import yaml
 from layoutopt.farm import Case, Design, InputError, Site, Turbine, WindRose, notice
 from layoutopt.farm.checks import numbers
 from layoutopt.farm.limits import MAX_YAML_NODES
-from layoutopt.formats.case_file import check_version, read_settings, settings_to_dict
-from layoutopt.formats.case_layout import listed
-from layoutopt.formats.case_parts import TurbineSource, WindSource
-from layoutopt.formats.draft import Draft
+from layoutopt.formats.case_draft import Draft
+from layoutopt.formats.case_file import FORMAT_VERSION, check_version, read_settings, settings_to_dict
+from layoutopt.formats.case_sources import TurbineSource, WindSource
 from layoutopt.formats.folder import YAW_FILE
-from layoutopt.formats.located import flag
 from layoutopt.formats.outlines import parts, without_holes
+from layoutopt.formats.projection import projection_of
+from layoutopt.formats.raw_shapes import flag
 from layoutopt.formats.text import in_file, read_text
 from layoutopt.formats.windio import load_windio
-from layoutopt.formats.windio_places import boundary_from_windio, exclusions_from_windio, layout_from_windio
 from layoutopt.formats.windio_resource import rose_from_windio
+from layoutopt.formats.windio_site import boundary_from_windio, exclusions_from_windio, layout_from_windio
 from layoutopt.formats.windio_turbine import turbine_from_windio
-from layoutopt.formats.yaml_file import entry, parse_yaml
+from layoutopt.formats.yaml_file import entry, listed, parse_yaml
 from layoutopt.formats.yaw_table import read_yaw_table
 
 _NOTE = re.compile(r"^# wfopt: (\{.*\})\s*$", re.MULTILINE)
@@ -101,7 +101,7 @@ def system_to_yaml(case: Case, design: Design) -> str | None:
     """
     if (resource := _resource(case)) is None:
         return None
-    projection = case.site.projection if case.site else None
+    projection = projection_of(case)
     crs = {"crs": projection.local_crs} if projection else {}
     site = case.site or Site(
         shapely.multipoints(np.column_stack([design.x_m, design.y_m])).buffer(1, 1).envelope
@@ -122,7 +122,7 @@ def system_to_yaml(case: Case, design: Design) -> str | None:
     if model := _DEFICIT_MODELS.get(case.wake.model):
         system["attributes"] = {"analysis": {"wind_deficit_model": {"name": model}}}
     note = {
-        "format_version": 1,
+        "format_version": FORMAT_VERSION,
         "name": case.name,
         **settings_to_dict(case),
         "direction_step_deg": "keep",

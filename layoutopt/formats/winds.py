@@ -7,7 +7,7 @@ from pathlib import Path
 from layoutopt.farm import WindRose, notice
 from layoutopt.farm.checks import number
 from layoutopt.formats.builtin import resolve
-from layoutopt.formats.options import WindOptions
+from layoutopt.formats.reader_options import WindOptions
 from layoutopt.formats.text import in_file
 from layoutopt.formats.wasp_climate import read_lib, read_tab
 from layoutopt.formats.wind_table import read_wind_table

@@ -91,6 +91,18 @@ def entry(mapping: Any, key: str, where: str) -> Any:
     return mapping[key]
 
 
+def text_of(value: Any, what: str) -> str:
+    """A name or a path, which YAML may have read as a number."""
+    if not isinstance(value, str | int | float):
+        raise InputError(f"{what} must be one line of text")
+    return str(value)
+
+
+def listed(value: Any) -> list[Any]:
+    """One entry may stand for a list of one."""
+    return [] if value is None else value if isinstance(value, list) else [value]
+
+
 def _check_size(text: str) -> None:
     """Apply the limits on the stream of events, before the loader recurses or an alias multiplies."""
     nodes = 0

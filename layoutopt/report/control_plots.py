@@ -8,17 +8,18 @@ from matplotlib.figure import Figure
 
 from layoutopt.control.outcome import ControlResult, Outcome
 from layoutopt.report import maps
-from layoutopt.report.control_tables import PLOT_FILES, wind_text
-from layoutopt.report.style import GREY, INK, RED, SERIES, dress, figure_bytes, new_figure
+from layoutopt.report.control_tables import wind_text
+from layoutopt.report.style import GREY, INK, RED, SERIES, dress, new_figure
 from layoutopt.report.tables import gain, shortened
 
 _COLOURS = (*SERIES, "#7f3c8d", "#6b4f2a")
 _LEGEND: dict[str, Any] = {"loc": "outside right upper", "fontsize": 8, "frameon": False}
 
 
-def control_plots(result: ControlResult) -> dict[str, bytes]:
+def control_plots(result: ControlResult) -> list[Figure]:
+    """In the order of `control_tables.PLOT_FILES`."""
     charts = [power_chart, set_point_map] + [wake_loss_chart] * result.several_directions
-    return {name: figure_bytes(draw(result)) for name, draw in zip(PLOT_FILES, charts, strict=False)}
+    return [draw(result) for draw in charts]
 
 
 def _shown(result: ControlResult) -> list[Outcome]:

@@ -19,6 +19,11 @@ _MOST_NAMED_PARTS = 12
 _MOST_NUMBERED_TURBINES = 100
 
 
+def tracking_plots(run: Tracking) -> list[Figure]:
+    """In the order of `mpc_tables.PLOT_FILES`."""
+    return [partition_map(run), power_chart(run), part_chart(run)]
+
+
 def _colours(run: Tracking) -> Any:
     parts = len(run.partitions)
     if parts <= len(SERIES):

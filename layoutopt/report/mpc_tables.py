@@ -3,12 +3,15 @@
 from collections.abc import Iterable
 
 from layoutopt.control.mpc import Tracking
-from layoutopt.control.partition import Partition
+from layoutopt.control.partition import Partition, PartitionTable
 from layoutopt.report.tables import Table, duration, gain, shortened
 
+PLOT_FILES = ("partitions.png", "power.png", "partition_power.png")
 
-def tracking_tables(run: Tracking) -> list[Table]:
-    return [_summary(run), _parts(run), _timings(run)]
+
+def tracking_tables(run: Tracking, table: PartitionTable) -> list[Table]:
+    sectors = [table.entries[direction] for direction in sorted(table.entries)]
+    return [_summary(run), _parts(run), _timings(run)] + [_sectors(sectors)] * (len(sectors) > 1)
 
 
 def _summary(run: Tracking) -> Table:
@@ -66,7 +69,7 @@ def _timings(run: Tracking) -> Table:
     return Table("Time for a step, ms", header, rows, [f"The simulation took {duration(run.seconds)}."])
 
 
-def sector_table(partitions: Iterable[Partition]) -> Table:
+def _sectors(partitions: Iterable[Partition]) -> Table:
     rows = [
         (
             f"{one.direction_deg:g}°",

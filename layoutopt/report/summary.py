@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from layoutopt.farm import Case, Design, Result
-from layoutopt.farm.result import GWH_PER_KW_YEAR
+from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.report.fine import fine_table
 from layoutopt.report.tables import Table, duration, gain, gain_percent, gwh, shortened
 from layoutopt.wakes import breakdown

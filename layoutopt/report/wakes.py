@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from layoutopt.farm import Case, Design, Floats, InputError, Result
 from layoutopt.farm.checks import at_most, number
-from layoutopt.farm.limits import MAX_PLOT_POINTS
+from layoutopt.farm.limits import MAX_PLOT_PANELS, MAX_PLOT_POINTS
 from layoutopt.report import maps
 from layoutopt.report.style import INK, as_text, colour_bar, dress, new_figure
 from layoutopt.report.summary import label_of
@@ -23,7 +23,6 @@ from layoutopt.wakes import flow_speed_ms, score, single_wind
 
 POINTS = 320
 DISTANCES = (3.0, 5.0, 7.0)  # of cross-sections, in diameters
-_MOST_PANELS = 48
 _BANDS = 14
 # The free wind is near white, and the deepest wake dark but still lighter than a rotor.
 _DEPTH = ListedColormap(["white", *colormaps["GnBu"](np.linspace(0, 0.88, 255))])
@@ -98,7 +97,7 @@ def plot_cross_section(
     """
     panels = _panels(results, direction_deg, speed_ms)
     distances = [number("the cross-section's distance in diameters", d, 0.1, 100) for d in distance_diameters]
-    at_most("panels", len(panels) * len(distances), _MOST_PANELS, "ask for fewer directions or distances")
+    at_most("panels", len(panels) * len(distances), MAX_PLOT_PANELS, "ask for fewer directions or distances")
     figure = new_figure(
         max(3.1 * len(distances), 4.6) + 1.3,
         2.3 * len(panels) + 0.55 + 0.7 * (len(distances) == 1) * len(panels),
@@ -139,7 +138,7 @@ def _panels(results: Results, direction_deg: Any, speed_ms: float | None) -> lis
     designs = {label_of(results.command): results} if isinstance(results, Result) else results
     main = main_direction_deg(next(iter(designs.values())).case)
     directions = np.atleast_1d(main if direction_deg is None else direction_deg).tolist() or [main]
-    at_most("panels", len(directions) * len(designs), _MOST_PANELS, "ask for fewer directions")
+    at_most("panels", len(directions) * len(designs), MAX_PLOT_PANELS, "ask for fewer directions")
     return [
         (label, single_wind(result.case, result.design, direction, speed_ms))
         for direction in directions

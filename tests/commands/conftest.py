@@ -3,9 +3,7 @@
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
-
-from layoutopt.commands import main
+from support import invoke
 
 CASE = """\
 name: small
@@ -31,7 +29,7 @@ def wfopt(workplace):
     """Run a command line, given as words and then any arguments with spaces, and check its exit status."""
 
     def run(line, *more, status=0):
-        done = CliRunner().invoke(main, [*line.split(), *more], catch_exceptions=False)
+        done = invoke(*line.split(), *more)
         assert done.exit_code == status, done.output
         return done
 

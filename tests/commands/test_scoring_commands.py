@@ -148,3 +148,15 @@ def test_render(wfopt):
         ("--behind T99", "T99"),
     ]:
         assert said in wfopt(f"render a {flags}", status=2).stderr
+
+
+def test_a_users_own_layout_is_not_replaced_unasked(wfopt):
+    own = Path("layout.csv")
+    own.write_text("x,y,remark\n0,0,surveyed\n400,0,\n")
+    assert "would be replaced" in wfopt(f"{AEP} --layout layout.csv --out .", status=2).stderr
+    assert "surveyed" in own.read_text()
+
+
+def test_a_command_without_out_does_not_suggest_it(wfopt):
+    message = wfopt("init small.yaml/inside.yaml", status=2).stderr
+    assert "cannot be written" in message and "--out" not in message

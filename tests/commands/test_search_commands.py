@@ -76,3 +76,9 @@ def test_method_dbhm_adds_a_column_to_compare(wfopt):
     methods = {part: result["method"] for part, result in json.loads(done.stdout).items()}
     assert methods == {"sequential": "auto", "joint": "auto", "dbhm": "dbhm"}
     assert "DBHM" in done.stderr
+
+
+def test_a_forced_comparison_leaves_no_file_of_an_earlier_design(wfopt):
+    wfopt("aep --case small.yaml --no-plots --out c")
+    wfopt(f"compare {SMALL} --wind WF1 --direction-step 45 --no-plots --out c --force")
+    assert sorted(path.name for path in Path("c").iterdir()) == ["joint", "sequential"]

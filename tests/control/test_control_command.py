@@ -1,15 +1,13 @@
 """`wfopt control` for the power maximisers, as its users meet it."""
 
-import csv
 import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 from control.farms import case_of
+from support import csv_rows, invoke
 
-from layoutopt.commands import main
 from layoutopt.control.graph import in_wind
 from layoutopt.control.methods import METHODS
 from layoutopt.farm import Design, InputError
@@ -25,18 +23,13 @@ def in_own_folder(tmp_path, monkeypatch):
 
 
 def control(line, *more):
-    return CliRunner().invoke(main, ["control", *line.split(), *more])
+    return invoke("control", *line.split(), *more)
 
 
 def result_of(line, *more):
     done = control(f"{line} --json --no-plots", *more)
     assert done.exit_code == 0, done.output
     return json.loads(done.stdout), done.stderr
-
-
-def rows_of(path):
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -71,9 +64,9 @@ def test_methods_trials_and_directions_give_tables_and_plots(tmp_path):
     assert done.exit_code == 0, done.output
     assert all(text in done.stdout for text in ("wake loss by direction", "Trials", "[/b]", "[red]$x^$"))
     assert "all methods run on park" in done.stderr and "algt sets induction only" in done.stderr
-    set_points = rows_of(tmp_path / "here" / "setpoints.csv")
+    set_points = csv_rows(tmp_path / "here" / "setpoints.csv")
     assert len(set_points) == 27 and set_points[0]["name"] == "'=1+1"
-    summary = rows_of(tmp_path / "here" / "summary.csv")
+    summary = csv_rows(tmp_path / "here" / "summary.csv")
     assert [row["direction_deg"] for row in summary[::3]] == ["350.0", "0.0", "10.0"]
     assert float(summary[3]["wake_loss_percent"]) < float(summary[3]["greedy_wake_loss_percent"])
     assert {path.name for path in (tmp_path / "here").glob("*.png")} == {
@@ -155,3 +148,9 @@ def test_a_flag_without_effect_gets_a_notice():
     assert all(
         words in said for words in ("--neighbourhood is ignored", "--area-size is ignored", "one trial")
     )
+
+
+def test_the_spreading_of_sectors_is_not_mentioned(caplog):
+    assert "spread" not in result_of("mppt --case grid6 --wind HornsRev1 --direction 270 --hours 1")[1]
+    load_case("grid6", wind="HornsRev1")
+    assert "spread" in caplog.text

@@ -4,17 +4,15 @@ import json
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
-from support import ROOT
+from support import ROOT, invoke
 
-from layoutopt.commands import main
 from layoutopt.farm import InputError
 from layoutopt.formats.demand import load_demand, read_demand
 from layoutopt.formats.load import load_case
 
 
 def mpc(*arguments):
-    return CliRunner().invoke(main, ["control", "mpc", *map(str, arguments)])
+    return invoke("control", "mpc", *arguments)
 
 
 @pytest.mark.parametrize(
@@ -92,3 +90,8 @@ def test_a_saved_design_gives_a_whole_result_folder_and_a_table_to_reuse(tmp_pat
     again = mpc(*flags, "--out", out, "--force", "--no-plots", "--partition-table", out / "partitions.json")
     assert "Reusing the partition for 270°" in again.stderr and not list(out.glob("*.png"))
     assert json.loads(again.stdout)["turbine_power_mw"] == data["turbine_power_mw"]
+
+
+def test_a_series_may_start_at_a_bare_date(tmp_path):
+    (tmp_path / "d.csv").write_text("time,demand_mw\n2024-01-31,60\n2024-01-31 00:10:00,70\n")
+    assert read_demand(tmp_path / "d.csv").time_s.tolist() == [0, 600]

@@ -11,7 +11,7 @@ from layoutopt.control.partition_cost import neighbour_bound, pair_costs, partit
 from layoutopt.control.partition_program import PartitionProgram
 from layoutopt.farm import Case, Design, InputError
 from layoutopt.formats.load import load_case
-from layoutopt.formats.mpc_table import fill_table, save_table
+from layoutopt.formats.partition_file import load_partitions, save_partitions
 
 GRID = load_case("grid42")
 
@@ -105,14 +105,14 @@ def test_a_table_is_computed_once_and_only_fits_its_own_farm(tmp_path, monkeypat
     case, file = scattered(6, seed=1), tmp_path / "partitions.json"
     table, again = PartitionTable(case, 2), PartitionTable(case, 2)
     first = table.at(270)
-    save_table(table, file)
+    save_partitions(table, file)
     monkeypatch.delattr(partitioning, "find_partition")
-    fill_table(again, file)
+    load_partitions(again, file)
     assert table.at(-90) is first
     assert again.at(270).labels.tolist() == first.labels.tolist() and again.at(270).cost == first.cost
     for other in (PartitionTable(case, 3), PartitionTable(replace(case, start=scattered(6, 2).start), 2)):
         with pytest.raises(InputError, match="partitions.json: this table was made for another"):
-            fill_table(other, file)
+            load_partitions(other, file)
     file.write_text(file.read_text().replace('"labels": [0', '"labels": [4'))
     with pytest.raises(InputError, match="sector at 270° needs 6 labels"):
-        fill_table(again, file)
+        load_partitions(again, file)

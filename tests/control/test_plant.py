@@ -7,11 +7,12 @@ import pytest
 from control.farms import case_of, disc_farm, run
 
 from layoutopt.control.bench import Bench, Timeline
-from layoutopt.control.disc import induction_for, power_share
+from layoutopt.control.disc import induction_for
 from layoutopt.control.graph import in_wind, wake_graph
 from layoutopt.control.plant import DelayedPlant, TimeUp, Wind
 from layoutopt.control.settings import WindSeries
 from layoutopt.wakes import Engine
+from layoutopt.wakes.model import power_share
 
 
 @pytest.mark.parametrize(

@@ -4,14 +4,14 @@ import json
 
 import numpy as np
 import pytest
-from case_support import SQUARE, put
-from support import ROOT, SHARED, needs_shared
+from support import ROOT, SHARED, SQUARE, needs_shared, put
 
 from layoutopt.farm import InputError, WakeSettings
 from layoutopt.farm.constraints import violations
 from layoutopt.farm.rose import DEFAULT_DIRECTION_STEP_DEG
 from layoutopt.formats.builtin import builtin_names
-from layoutopt.formats.case_file import case_from_dict, case_to_dict
+from layoutopt.formats.case_draft import build
+from layoutopt.formats.case_file import case_to_dict, draft_from_dict
 from layoutopt.formats.load import load_case
 from layoutopt.formats.template import case_template
 from layoutopt.wakes import score
@@ -25,7 +25,7 @@ def test_cases_are_feasible_and_survive_saving(name):
     case = load_case(name)
     assert not violations(case, case.start)
     data = case_to_dict(case)
-    again = case_from_dict(json.loads(json.dumps(data)))
+    again = build(draft_from_dict(json.loads(json.dumps(data)), ROOT, "the case"))
     assert case_to_dict(again) == data
     assert again.site.allowed.equals_exact(case.site.allowed, 0)
 

@@ -9,8 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from case_support import DEGREE_RING, SQUARE, farm, geojson, needs_gis, put
-from support import ROOT
+from support import DEGREE_RING, ROOT, SQUARE, farm, geojson, needs_gis, put
 
 from layoutopt.farm import InputError
 from layoutopt.formats.load import load_case

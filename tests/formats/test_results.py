@@ -1,6 +1,5 @@
 """Result folders: what is written, and that it reads back as it was."""
 
-import csv
 import json
 import os
 import subprocess
@@ -10,13 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from case_support import DEGREE_RING, farm, geojson, needs_gis, put
-from support import ROOT
+from support import DEGREE_RING, ROOT, csv_rows, farm, geojson, needs_gis, put
 
 from layoutopt.farm import Design, InputError, Result, Stage
 from layoutopt.farm.constraints import violations
-from layoutopt.formats.export import WINDIO_FILE, save_result
-from layoutopt.formats.folder import prepare_folder, safe_name, write_atomic
+from layoutopt.formats.export import save_result
+from layoutopt.formats.folder import WINDIO_FILE, prepare_folder, safe_name, write_atomic
 from layoutopt.formats.load import load_case
 from layoutopt.formats.projection import convert
 from layoutopt.formats.result_file import load_result
@@ -34,11 +32,6 @@ def steered(case, folder):
     return result
 
 
-def rows(path):
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
-
-
 def test_every_field_survives(tmp_path):
     result = steered(load_case(DATA / "case_v1.yaml"), tmp_path)
     again = load_result(tmp_path)
@@ -47,7 +40,9 @@ def test_every_field_survives(tmp_path):
     assert np.array_equal(again.design.yaw_deg, result.design.yaw_deg)
     assert np.array_equal(again.case.start.yaw_deg, result.case.start.yaw_deg)
     for table in ("layout.csv", "sectors.csv"):
-        assert sum(float(row["aep_gwh"]) for row in rows(tmp_path / table)) == pytest.approx(result.aep_gwh)
+        assert sum(float(row["aep_gwh"]) for row in csv_rows(tmp_path / table)) == pytest.approx(
+            result.aep_gwh
+        )
 
 
 def _cases():
@@ -90,7 +85,7 @@ def test_exports_are_in_the_users_system(tmp_path, crs, keys):
     data = json.loads((out / "result.json").read_text())
     points = np.column_stack([data[key] for key in keys])
     assert np.abs(convert(points, crs, "EPSG:4326") - [8.015, 55.01]).max() <= 0.015
-    assert [[float(row[key]) for key in keys] for row in rows(out / "layout.csv")] == points.tolist()
+    assert [[float(row[key]) for key in keys] for row in csv_rows(out / "layout.csv")] == points.tolist()
     features = json.loads((out / "layout.geojson").read_text())["features"]
     assert [feature["geometry"]["coordinates"] for feature in features] == points.tolist()
     for again in (load_case(out), load_case(out / WINDIO_FILE)):
@@ -105,7 +100,7 @@ def test_a_system_in_feet_is_not_called_metres(tmp_path):
     layout = put(tmp_path, "layout.csv", "x,y\n1000000,200000\n1002000,200000\n")
     case = farm(layout=layout, crs="EPSG:2263")
     steered(case, out := tmp_path / "out")
-    first, second = rows(out / "layout.csv")
+    first, second = csv_rows(out / "layout.csv")
     assert float(second["user_x"]) == pytest.approx(1002000)
     assert float(second["x_m"]) - float(first["x_m"]) == pytest.approx(609.6, rel=1e-4)
     assert farm(layout=out / "layout.csv", crs="EPSG:2263").start.x_m == pytest.approx(case.start.x_m)
@@ -137,7 +132,9 @@ def test_names_stay_text(tmp_path):
     names = ("=1+1", "@SUM(A1)", "-2", "'=x", 'a,"b";c', "Süd <b>", "#7 west", "1e3", "// x", "!a", "total")
     case = replace(farm(boundary="circle:0,0,2000", count=len(names)), names=names)
     steered(case, tmp_path)
-    cells = [row["name"] for row in rows(tmp_path / "layout.csv")] + list(rows(tmp_path / "yaw.csv")[0])
+    cells = [row["name"] for row in csv_rows(tmp_path / "layout.csv")] + list(
+        csv_rows(tmp_path / "yaw.csv")[0]
+    )
     assert not any(cell[0] in "=+-@" for cell in cells)
     assert farm(layout=tmp_path / "layout.csv", yaw=tmp_path / "yaw.csv").names == names
     assert load_case(tmp_path / WINDIO_FILE).names == names

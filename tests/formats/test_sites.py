@@ -6,8 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 import shapely
-from case_support import DEGREE_RING, SQUARE, farm, geojson, needs_gis, put
-from support import SHARED, needs_shared
+from support import DEGREE_RING, SHARED, SQUARE, farm, geojson, needs_gis, needs_shared, put
 
 from layoutopt.farm import InputError
 from layoutopt.farm.constraints import violations

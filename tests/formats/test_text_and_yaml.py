@@ -82,3 +82,21 @@ def test_names_and_paths(tmp_path):
     assert resolve("turbines", "data\\t.csv", tmp_path) == tmp_path / "data" / "t.csv"
     with pytest.raises(InputError, match="no built-in turbine 'V90'.*V112, V80"):
         resolve("turbines", "V90")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [("cp1251", "Турбина"), ("cp1251", "ВЭУ"), ("gbk", "风力发电机组"), ("cp1252", "Høvsøre")],
+)
+def test_a_guessed_encoding_is_told(tmp_path, caplog, encoding, name):
+    content = "name,x,y\n" + "".join(f"{name}{n},{500 * n},0\n" for n in range(30))
+    (tmp_path / "a").write_bytes(content.encode(encoding))
+    assert read_text(tmp_path / "a") == content
+    assert "not UTF-8" in caplog.text
+
+
+def test_a_stray_byte_spoils_no_name_and_a_degree_sign_needs_no_notice(tmp_path, caplog):
+    (tmp_path / "a").write_bytes(b"direction [\xb0]\n")
+    assert read_text(tmp_path / "a") == "direction [°]\n" and not caplog.text
+    (tmp_path / "a").write_bytes("Høvsøre".encode() + b" 270\xb0\n")
+    assert read_text(tmp_path / "a") == "Høvsøre 270°\n" and "but for 1 byte" in caplog.text

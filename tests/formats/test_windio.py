@@ -4,8 +4,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
-from case_support import put
-from support import ROOT, SHARED, needs_shared
+from support import ROOT, SHARED, needs_shared, put
 
 from layoutopt.farm import InputError
 from layoutopt.formats.load import load_case

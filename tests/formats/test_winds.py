@@ -251,3 +251,12 @@ def test_sample_series(file, options, column, height):
 def test_turbulence_by_speed_and_shear_in_the_older_windio_schema():
     rose = read_wind(SHARED / "iea740" / "Wind_Resource.yaml")
     assert rose.shear_exponent == 0.08 and set(rose.turbulence[rose.speed_ms == 8]) == {0.087}
+
+
+def test_a_share_of_time_is_no_time(tmp_path):
+    path, rows = tmp_path / "w.csv", "\n0,6,10\n90,7,10\n180,8,10\n270,9,70\n"
+    path.write_text("direction,speed,% of time" + rows)
+    assert read_wind(path).probability.tolist() == pytest.approx([0.1, 0.1, 0.1, 0.7])
+    path.write_text("direction,speed,Time [%]" + rows)
+    with pytest.raises(InputError, match="head it 'frequency'"):
+        read_wind(path)

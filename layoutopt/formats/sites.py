@@ -7,13 +7,13 @@ from pathlib import Path
 from layoutopt.farm import InputError
 from layoutopt.formats import gis
 from layoutopt.formats.builtin import user_path
-from layoutopt.formats.features import Features
 from layoutopt.formats.geojson import read_geojson
-from layoutopt.formats.located import Layout, Located, circle
+from layoutopt.formats.gis_features import Features
 from layoutopt.formats.point_table import read_layout_table, read_vertex_table
+from layoutopt.formats.raw_shapes import Layout, Located, circle
 from layoutopt.formats.text import in_file
 from layoutopt.formats.windio import load_windio
-from layoutopt.formats.windio_places import boundary_from_windio, exclusions_from_windio, layout_from_windio
+from layoutopt.formats.windio_site import boundary_from_windio, exclusions_from_windio, layout_from_windio
 
 # Each takes the path, the layer if one is named, and whether points are wanted. Any other suffix is a table.
 GIS_READERS: dict[str, Callable[[Path, str | None, bool], Features]] = {

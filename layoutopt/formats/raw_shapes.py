@@ -13,6 +13,8 @@ from layoutopt.farm.checks import at_most, number, numbers
 from layoutopt.farm.limits import MAX_COORDINATE_M, MAX_TURBINES, MAX_VERTICES
 
 DEGREES = "degrees"  # in place of a coordinate system: longitude and latitude, with no datum named
+_YES = {"1", "1.0", "1,0", "true", "yes", "y", "t", "x", "fixed", "wahr", "vrai", "verdadero", "ja"}
+_NO = {"", "0", "0.0", "0,0", "false", "no", "n", "f", "-", "free", "falsch", "faux", "falso", "nein"}
 
 
 @dataclass(frozen=True)
@@ -99,23 +101,6 @@ def unlabelled(shape: BaseGeometry, source: str) -> Located:
 def flag(value: Any) -> bool:
     """Yes or no, as tables and attributes spell it."""
     word = "" if value is None else str(value).strip().lower()
-    if word in ("1", "1.0", "1,0", "true", "yes", "y", "t", "x", "fixed", "wahr", "vrai", "verdadero", "ja"):
-        return True
-    if word in (
-        "",
-        "0",
-        "0.0",
-        "0,0",
-        "false",
-        "no",
-        "n",
-        "f",
-        "-",
-        "free",
-        "falsch",
-        "faux",
-        "falso",
-        "nein",
-    ):
-        return False
+    if word in _YES or word in _NO:
+        return word in _YES
     raise InputError(f"'{str(value)[:40]}' does not say whether a turbine is fixed; write yes or no")

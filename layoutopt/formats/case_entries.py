@@ -10,26 +10,14 @@ from shapely.geometry.base import BaseGeometry
 from layoutopt.farm import Case, Floats, InputError, Site
 from layoutopt.farm.checks import at_most, number, numbers
 from layoutopt.farm.limits import MAX_TURBINES
-from layoutopt.formats.draft import turbine_count
-from layoutopt.formats.located import Layout, Located, circle, flag, pairs, setback
+from layoutopt.formats.case_draft import turbine_count
 from layoutopt.formats.outlines import parts, ring
-from layoutopt.formats.places import read_area, read_layout
-from layoutopt.formats.yaml_file import check_keys
+from layoutopt.formats.raw_shapes import Layout, Located, circle, flag, pairs, setback
+from layoutopt.formats.sites import read_area, read_layout
+from layoutopt.formats.yaml_file import check_keys, listed, text_of
 
 _PER_TURBINE = ("names", "types", "fixed", "hub_height_m")
 _POSITIONS = ("file", "x_m", "grid", "rings", "count")
-
-
-def text_of(value: Any, what: str) -> str:
-    """A name or a path, which YAML may have read as a number."""
-    if not isinstance(value, str | int | float):
-        raise InputError(f"{what} must be one line of text")
-    return str(value)
-
-
-def listed(value: Any) -> list[Any]:
-    """One entry may stand for a list of one."""
-    return [] if value is None else value if isinstance(value, list) else [value]
 
 
 def layout_from_entry(

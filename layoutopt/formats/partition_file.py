@@ -9,12 +9,11 @@ from layoutopt.control.partition import Partition, PartitionTable
 from layoutopt.farm import InputError
 from layoutopt.farm.checks import number, numbers
 from layoutopt.formats.case_file import FORMAT_VERSION, check_version
-from layoutopt.formats.case_layout import listed
 from layoutopt.formats.folder import write_atomic
 from layoutopt.formats.json_file import read_json
 from layoutopt.formats.result_file import result_json
 from layoutopt.formats.text import in_file
-from layoutopt.formats.yaml_file import entry
+from layoutopt.formats.yaml_file import entry, listed
 
 _FIGURES = ("cost", "bound", "sigma", "beta", "seconds")
 
@@ -28,14 +27,14 @@ def partition_to_dict(partition: Partition) -> dict[str, Any]:
     }
 
 
-def save_table(table: PartitionTable, path: Path) -> None:
+def save_partitions(table: PartitionTable, path: Path) -> None:
     sectors = [partition_to_dict(table.entries[direction]) for direction in sorted(table.entries)]
     data = {"format_version": FORMAT_VERSION, "fingerprint": table.fingerprint, "sectors": sectors}
     write_atomic(path, result_json(data))
 
 
-def fill_table(table: PartitionTable, path: Path) -> None:
-    """Add the entries of a file that `save_table` wrote for the same farm and settings."""
+def load_partitions(table: PartitionTable, path: Path) -> None:
+    """Add the entries of a file that `save_partitions` wrote for the same farm and settings."""
     with in_file(path):
         data = read_json(path)
         if "fingerprint" not in data:

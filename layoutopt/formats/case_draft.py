@@ -1,6 +1,7 @@
 """A case in the making: what files and flags have said so far, and how that becomes a `Case`."""
 
 import itertools
+import logging
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -12,14 +13,15 @@ from layoutopt.farm.checks import number
 from layoutopt.farm.constraints import place
 from layoutopt.farm.limits import MAX_TURBINES
 from layoutopt.farm.rose import DEFAULT_DIRECTION_STEP_DEG
-from layoutopt.formats.case_parts import TurbineSource, WindSource
+from layoutopt.formats.case_sources import TurbineSource, WindSource
 from layoutopt.formats.fleet import Fleet
-from layoutopt.formats.frame import Frame
-from layoutopt.formats.located import Layout, Located
+from layoutopt.formats.local_frame import Frame
+from layoutopt.formats.raw_shapes import Layout, Located
 from layoutopt.formats.text import in_file
 from layoutopt.formats.yaw_table import YawTable
 
 SETTINGS = ("min_spacing_diameters", "max_yaw_deg", "max_yaw_step_deg", "direction_sigma_deg")
+SPREADING = logging.getLogger("layoutopt.spreading")  # a notice that not every command has use for
 
 
 @dataclass
@@ -181,7 +183,7 @@ def _spread(draft: Draft, rose: WindRose) -> WindRose:
         return spread
     if draft.keep_directions or width is None or width <= DEFAULT_DIRECTION_STEP_DEG + 1e-9:
         return rose
-    notice(
+    SPREADING.warning(
         f"the wind's sectors of {width:g}° are spread over steps of {DEFAULT_DIRECTION_STEP_DEG:g}°; "
         f"--direction-step {width:g} keeps them"
     )

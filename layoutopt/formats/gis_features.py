@@ -7,8 +7,8 @@ from shapely.geometry.base import BaseGeometry
 
 from layoutopt.farm import InputError
 from layoutopt.farm.checks import number
-from layoutopt.formats.located import Layout, Located, flag, unlabelled
 from layoutopt.formats.outlines import parts
+from layoutopt.formats.raw_shapes import Layout, Located, flag, unlabelled
 
 # What a layout may say of each turbine, under the names that columns and attributes go by.
 ATTRIBUTES = {

@@ -8,13 +8,11 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from layoutopt.farm import Floats, InputError, Projection, Site, notice
-from layoutopt.farm.limits import MAX_COORDINATE_M
-from layoutopt.formats.located import DEGREES, Located
+from layoutopt.farm.limits import MAX_COORDINATE_M, MAX_REACH_M
 from layoutopt.formats.outlines import enclosed, excluded, merge, parts
 from layoutopt.formats.projection import WGS84, convert, is_geographic, is_metric, local_projection
+from layoutopt.formats.raw_shapes import DEGREES, Located
 from layoutopt.formats.text import in_file
-
-_REACH_M = 300_000  # from the projection's centre, where lengths are 0.1% out
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,7 @@ class Frame:
             return shapely.transform(item.shape, project)
 
     def near(self, shape: BaseGeometry) -> bool:
-        return self.projection is None or bool(np.abs(shape.bounds).max() <= _REACH_M)
+        return self.projection is None or bool(np.abs(shape.bounds).max() <= MAX_REACH_M)
 
     def points(self, item: Located) -> Floats:
         return shapely.get_coordinates(self._checked(item))
@@ -67,7 +65,7 @@ class Frame:
     def _checked(self, item: Located) -> BaseGeometry:
         if not self.near(shape := self.shape(item)):
             raise InputError(
-                f"{item.source}: some points lie more than {_REACH_M // 1000} km from the site's middle; "
+                f"{item.source}: some points lie more than {MAX_REACH_M // 1000} km from the site's middle; "
                 "check that x is east and y is north, and name the system of plain tables with --crs"
             )
         return shape

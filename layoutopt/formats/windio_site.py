@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from layoutopt.farm import InputError, notice
-from layoutopt.formats.located import Layout, Located, circle, pairs
 from layoutopt.formats.outlines import ring
+from layoutopt.formats.raw_shapes import Layout, Located, circle, pairs
 from layoutopt.formats.yaml_file import entry
 
 
