@@ -20,7 +20,9 @@ def farms() -> dict[str, Case]:
         "5 × 5, 7 diameters apart": grid,
         "6 × 4, 3.2 diameters apart": dense,
         "24 scattered; shear 0.15, turbulence 0.12, density 1.1": replace(
-            dense, start=scattered, rose=replace(rose, shear_exponent=0.15, turbulence=0.12, air_density_kg_m3=1.1)
+            dense,
+            start=scattered,
+            rose=replace(rose, shear_exponent=0.15, turbulence=0.12, air_density_kg_m3=1.1),
         ),
         "5 × 5 of two types; shear 0.12, veer 8°": replace(
             grid,
@@ -79,4 +81,8 @@ if __name__ == "__main__":
     table("`gauss` against FLORIS in 192 winds", header, [floris_row(*item) for item in farms().items()])
     title = "The fast path's relative error in AEP, on 1,000 random WF1 designs"
     table(title, ["Model", "Median", "Worst"], map(fast_row, MODELS))
-    table("AEP by direction step, against steps of 0.25°", ["Farm", *(f"{step}°" for step in STEPS)], step_rows())
+    table(
+        "AEP by direction step, against steps of 0.25°",
+        ["Farm", *(f"{step}°" for step in STEPS)],
+        step_rows(),
+    )

@@ -1,16 +1,22 @@
 """What the benchmarks share. Each prints Markdown; `update_docs.py` puts it into the docs."""
 
 import logging
+import os
 import platform
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
-from layoutopt import Case, Result, Search, load_case, optimize_design
+from layoutopt import Case, Design, Result, Search, Site, load_case, optimize_design
 from layoutopt.farm.constraints import violations
 from layoutopt.optimize.workers import local_cores
 
@@ -33,7 +39,9 @@ def hardware(*packages: str) -> None:
     cpu = next((line.split(": ")[1] for line in lines if line.startswith("model name")), platform.machine())
     vectors = " with AVX-512" * any("avx512f" in line for line in lines)
     versions = ", ".join(f"{name} {version(name)}" for name in ("numba", *packages))
-    print(f"Measured on {local_cores()} cores of {cpu}{vectors}; Python {platform.python_version()}, {versions}.\n")
+    print(
+        f"Measured on a {local_cores()}-core {cpu}{vectors}; Python {platform.python_version()}, {versions}.\n"
+    )
 
 
 def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[Any, float]:
@@ -70,13 +78,27 @@ def spread(values: Sequence[float], digits: int = 2) -> str:
 
 def grid_case(columns: int, rows: int, spacing_m: float, **inputs: Any) -> Case:
     """NREL 5 MW turbines on a grid that fills its site, in the Horns Rev climate with `gauss`."""
-    from dataclasses import replace
-
-    import shapely
-
-    from layoutopt import Design, Site
-
     x, y = np.indices((columns, rows)).reshape(2, -1) * float(spacing_m)
     settings = {"turbine": "NREL-5MW", "wind": "HornsRev1", "boundary": "circle:0,0,99999"} | inputs
     case = load_case(count=columns * rows, **settings)
     return replace(case, start=Design(x, y), site=Site(shapely.box(0, 0, x.max(), y.max())))
+
+
+class Command(NamedTuple):
+    printed: str
+    seconds: float
+    peak_mb: float
+
+
+def wfopt(*arguments: object, **environment: str) -> Command:
+    """Run the command line as a user would, in a scratch folder."""
+    command = [sys.executable, str(ROOT / "cli.py"), *map(str, arguments)]
+    with tempfile.TemporaryDirectory() as scratch:
+        start = time.perf_counter()
+        child = subprocess.Popen(
+            command, cwd=scratch, env=os.environ | environment, stdout=subprocess.PIPE, text=True
+        )
+        printed = child.stdout.read()
+        _, status, usage = os.wait4(child.pid, 0)
+        assert status == 0, command
+        return Command(printed, time.perf_counter() - start, usage.ru_maxrss / 1024)

@@ -1,7 +1,7 @@
 """The six cases of Song, Kim and You at default effort, beside their figures."""
 
 import numpy as np
-from common import SEEDS, hardware, searched, spread, table, timed, warm_up
+from common import SEEDS, hardware, searched, spread, table, warm_up
 
 from layoutopt import Search, compare, load_case
 
@@ -16,7 +16,9 @@ PAPER = {
 }
 
 
-def method_row(label: str, name: str, method: str, seeds: range | tuple[int, ...], **inputs: float) -> list[str]:
+def method_row(
+    label: str, name: str, method: str, seeds: range | tuple[int, ...], **inputs: float
+) -> list[str]:
     case = load_case(name, **inputs)
     runs = [compare(case, Search(method, seed=seed)) for seed in seeds]
     cells = [label, f"`{method}`, {len(seeds)} seed{'s' * (len(seeds) > 1)}"]
@@ -28,7 +30,11 @@ def method_row(label: str, name: str, method: str, seeds: range | tuple[int, ...
     fine = np.median([run["joint"].aep_fine_greedy_gwh for run in runs])
     seconds = np.median([sum(stage.seconds for stage in run["joint"].stages) for run in runs])
     if (label, method) == ("WF1", "auto"):
-        STAGES.extend([goal, s.name, f"{s.aep_gwh:.2f}", f"{s.evaluations:,}", f"{s.seconds:.2f}"] for goal, r in runs[0].items() for s in r.stages)
+        STAGES.extend(
+            [goal, s.name, f"{s.aep_gwh:.2f}", f"{s.evaluations:,}", f"{s.seconds:.2f}"]
+            for goal, r in runs[0].items()
+            for s in r.stages
+        )
     return [*cells, f"{100 * gain:.2f}%", f"{fine:.1f}", f"{seconds:.0f}"]
 
 
@@ -37,7 +43,14 @@ STAGES: list[list[str]] = []
 
 def rows():
     for name, figures in PAPER.items():
-        yield [name, "paper", *(f"{v:.2f}" for v in figures), f"{100 * (figures[3] / figures[1] - 1):.2f}%", "", ""]
+        yield [
+            name,
+            "paper",
+            *(f"{v:.2f}" for v in figures),
+            f"{100 * (figures[3] / figures[1] - 1):.2f}%",
+            "",
+            "",
+        ]
         yield method_row(name, name, "agldpso", range(5 if name == "WF1" else 1))
         yield method_row(name, name, "auto", SEEDS)
     yield method_row("WF1, 3° steps", "WF1", "auto", SEEDS, direction_step_deg=3)
@@ -50,8 +63,14 @@ if __name__ == "__main__":
         warm_up(wf1, "joint", method)
     header = ["Case", "Source", "Sequential, no yaw", "Sequential", "Joint, no yaw", "Joint", "Joint's gain"]
     table("AEP in GWh: median (range)", [*header, "Joint, no yaw, on 1° steps", "Joint, s"], rows())
-    table("What each stage of `auto` gains on WF1, seed 0", ["Goal", "Stage", "GWh", "Evaluations", "s"], STAGES)
-    results, seconds = timed(lambda: searched(wf1, "joint", method="dbhm")[0])
+    table(
+        "What each stage of `auto` gains on WF1, seed 0", ["Goal", "Stage", "GWh", "Evaluations", "s"], STAGES
+    )
+    results, _ = searched(wf1, "joint", method="dbhm")
     before = results.stages[-2].aep_gwh
     ours = ["`dbhm`, seed 0", f"{before:.2f}", f"{results.aep_greedy_gwh:.2f}", f"{results.aep_gwh:.2f}"]
-    table("DBHM on WF1, GWh", ["Source", "Its sequential start", "No yaw", "With yaw"], [["paper", 170.61, 167.19, 171.96], ours])
+    table(
+        "DBHM on WF1, GWh",
+        ["Source", "Its sequential start", "No yaw", "With yaw"],
+        [["paper", 170.61, 167.19, 171.96], ours],
+    )

@@ -79,7 +79,9 @@ def pywake_gaussian() -> Any:
     from py_wake.literature.gaussian_models import Bastankhah_PorteAgel_2014
     from py_wake.site import UniformSite
 
-    return Bastankhah_PorteAgel_2014(UniformSite(), V80(), k=0.0324555, deflectionModel=JimenezWakeDeflection())
+    return Bastankhah_PorteAgel_2014(
+        UniformSite(), V80(), k=0.0324555, deflectionModel=JimenezWakeDeflection()
+    )
 
 
 def pywake_iea37(count: int) -> Any:

@@ -32,7 +32,7 @@ def swarm_rows() -> tuple[list[str], list[str]]:
     warm_up(case, "joint", "agldpso")
     each = {1: [], 2: []}
     for workers in (1, 2) * 3:
-        stage = searched(case, "joint", method="agldpso", evaluations=500_000, workers=workers)[0].stages[0]
+        stage = searched(case, "joint", method="agldpso", evaluations=1_000_000, workers=workers)[0].stages[0]
         each[workers].append(stage.seconds / stage.evaluations)
     one, two = np.median(each[1]), np.median(each[2])
     job = "One WF1 design inside the swarm, with its bookkeeping"
@@ -63,7 +63,9 @@ def yaw_rows() -> tuple[list[str], list[str]]:
     warm_up(case, "yaw")
     ours, our_seconds = searched(case, "yaw", workers=1)
     scores = [f"{floris_aep_gwh(case, design):.3f}" for design in (case.start, theirs, ours.design)]
-    return row("Yaw table, 25 turbines × 72 directions", "FLORIS serial refine", their_seconds, our_seconds), scores
+    return row(
+        "Yaw table, 25 turbines × 72 directions", "FLORIS serial refine", their_seconds, our_seconds
+    ), scores
 
 
 def instruction_row(case: Case, fast: bool) -> list[object]:
@@ -82,7 +84,9 @@ def instruction_row(case: Case, fast: bool) -> list[object]:
 if __name__ == "__main__":
     hardware("floris", "py_wake")
     (swarm, cores), (yaw, scores) = swarm_rows(), yaw_rows()
-    table("One thread", ["Job", "Peer", "Peer's time", "Our time", "Faster by"], [swarm, *scoring_rows(), yaw])
+    table(
+        "One thread", ["Job", "Peer", "Peer's time", "Our time", "Faster by"], [swarm, *scoring_rows(), yaw]
+    )
     table("One WF1 design inside one swarm", ["One core", "Two cores", "Speed-up"], [cores])
     table("That yaw table scored in FLORIS, GWh", ["No yaw", "Serial refine", "Ours"], [scores])
     cases = [(load_case("WF1"), True), (load_case("WF1", wake="gauss"), True), (load_case("IEA37-16"), False)]

@@ -97,7 +97,7 @@ class Tracking:
 
 
 def _minimum_mw(case: Case, percent: float) -> Floats:
-    rated_kw = np.array([turbine.rated_power_kw for turbine in case.turbines])[case.type_index]
+    rated_kw = case.rated_power_kw
     return rated_kw[~case.fixed] / 1e3 * percent / 100
 
 

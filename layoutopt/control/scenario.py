@@ -65,9 +65,7 @@ class Scenario:
         _check_methods(case, methods, settings)
         series, self._case = settings.wind_series, without(case, self.online)
         self.winds: list[Wind | WindSeries] = [series] if series else [*steady_winds(case, settings)]
-        self._rated_mw = np.array([kind.rated_power_kw / 1e3 for kind in case.turbines])[
-            self._case.type_index
-        ]
+        self._rated_mw = self._case.rated_power_kw / 1e3
         discs = replace(self._case, turbines=tuple(map(ideal_disc, case.turbines)))
         self.turbine_model = self._turbine_model(discs, methods)
         rated_mw = self._rated_mw[~self._case.fixed].sum()

@@ -8,7 +8,7 @@ import numpy as np
 
 from layoutopt.farm.checks import Floats, InputError, at_most, number, numbers, store
 from layoutopt.farm.limits import MAX_COORDINATE_M, MAX_TURBINE_WINDS, MAX_TURBINES
-from layoutopt.farm.rose import WindRose
+from layoutopt.farm.rose import GWH_PER_KW_YEAR, WindRose
 from layoutopt.farm.site import Site
 from layoutopt.farm.turbine import Turbine
 
@@ -121,6 +121,15 @@ class Case:
     @cached_property
     def hub_height_m(self) -> Floats:
         return np.array([turbine.hub_height_m for turbine in self.turbines])[self.type_index]
+
+    @cached_property
+    def rated_power_kw(self) -> Floats:
+        return np.array([turbine.rated_power_kw for turbine in self.turbines])[self.type_index]
+
+    @cached_property
+    def gwh_per_kw(self) -> Floats:
+        """What a steady kW from each turbine adds to the AEP."""
+        return GWH_PER_KW_YEAR * ~self.fixed
 
     @cached_property
     def wind_height_m(self) -> float:

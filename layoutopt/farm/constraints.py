@@ -1,5 +1,7 @@
 """Boundary and spacing: checking a layout, and laying one out."""
 
+import itertools
+
 import numpy as np
 import shapely
 
@@ -48,17 +50,16 @@ def place(site: Site, count: int, spacing_m: float, avoid_m: Floats | None = Non
     tightest = spacing_m * (1 + 1e-9)
     pitch = max(tightest, 1.5 * float(np.sqrt(ground.area / count)) + ground.length / count / 2)
     while pitch > tightest:
-        points = _pack(ground, pitch, tightest, avoid, 0.0, rim=False)
+        points = _pack(ground, pitch, tightest, avoid, 0.0, 0.5, rim=False)
         if len(points) >= count:
             return _thin(points, count)
         pitch *= 0.95
     most = 0
-    for rim in (True, False):
-        for angle in np.radians(np.arange(0, 60, 5)):
-            points = _pack(ground, tightest, tightest, avoid, angle, rim)
-            if len(points) >= count:
-                return _thin(points, count)
-            most = max(most, len(points))
+    for rim, stagger, angle in itertools.product((False, True), (0.5, 0.0), np.radians(range(0, 60, 5))):
+        points = _pack(ground, tightest, tightest, avoid, angle, stagger, rim)
+        if len(points) >= count:
+            return _thin(points, count)
+        most = max(most, len(points))
     raise InputError(
         f"{count} turbines do not fit on this site {spacing_m:g} m apart: about {most} do. "
         "Lower --count or --min-spacing, or enlarge the site"
@@ -66,9 +67,15 @@ def place(site: Site, count: int, spacing_m: float, avoid_m: Floats | None = Non
 
 
 def _pack(
-    ground: shapely.Geometry, pitch: float, spacing: float, avoid: Floats, angle: float, rim: bool
+    ground: shapely.Geometry,
+    pitch: float,
+    spacing: float,
+    avoid: Floats,
+    angle: float,
+    stagger: float,
+    rim: bool,
 ) -> Floats:
-    """A triangular lattice on each parcel, after a ring of points along its edges if `rim`."""
+    """On each parcel a lattice, triangular or with no `stagger` square, after points along its `rim`."""
     candidates = [np.empty((0, 2))]
     turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
     for parcel in shapely.get_parts(ground):
@@ -76,10 +83,10 @@ def _pack(
             continue
         corners = shapely.get_coordinates(parcel)
         low, high = (corners @ turn.T).min(axis=0), (corners @ turn.T).max(axis=0)
-        rise = pitch * np.sqrt(0.75)
+        rise = pitch * np.sqrt(1 - stagger**2)
         shape = np.minimum((high - low) // [pitch, rise] + 1, 1500).astype(int)
         column, row = np.indices(shape).reshape(2, -1)
-        lattice = (low + 1e-7 + np.column_stack([(column + row % 2 / 2) * pitch, row * rise])) @ turn
+        lattice = (low + 1e-7 + np.column_stack([(column + row % 2 * stagger) * pitch, row * rise])) @ turn
         lattice = lattice[shapely.intersects_xy(ground, *lattice.T)]
         edge = shapely.get_coordinates(parcel.segmentize(pitch / 16))
         candidates += [edge, lattice] if rim else [lattice, corners[:1]]

@@ -6,9 +6,6 @@ import numpy as np
 
 from layoutopt.farm.case import Case, Design
 from layoutopt.farm.checks import Floats
-from layoutopt.farm.rose import HOURS_PER_YEAR
-
-GWH_PER_KW_YEAR = HOURS_PER_YEAR / 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,15 +19,15 @@ class Score:
     @property
     def energy_gwh(self) -> Floats:
         """`[wind][turbine]`, a year."""
-        return self.power_kw * np.outer(self.case.rose.probability * GWH_PER_KW_YEAR, ~self.case.fixed)
+        return self.power_kw * np.outer(self.case.rose.probability, self.case.gwh_per_kw)
 
     @property
     def turbine_aep_gwh(self) -> Floats:
-        return (self.case.rose.probability @ self.power_kw) * GWH_PER_KW_YEAR * ~self.case.fixed
+        return np.dot(self.case.rose.probability, self.power_kw) * self.case.gwh_per_kw
 
     @property
     def aep_gwh(self) -> float:
-        return float(self.turbine_aep_gwh.sum())
+        return float(self.case.rose.probability.dot(self.power_kw).dot(self.case.gwh_per_kw))
 
 
 @dataclass(frozen=True)

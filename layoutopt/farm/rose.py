@@ -10,6 +10,7 @@ from layoutopt.farm.limits import MAX_WINDS
 from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
 
 HOURS_PER_YEAR = 8760
+GWH_PER_KW_YEAR = HOURS_PER_YEAR / 1e6
 DEFAULT_TURBULENCE = 0.06
 DEFAULT_DIRECTION_STEP_DEG = 2.0  # docs/benchmarks.md measures the error of each step
 

@@ -14,10 +14,11 @@ from layoutopt.optimize.ground import Ground, pull_inside
 from layoutopt.optimize.problem import Problem, State
 from layoutopt.optimize.repair import repaired
 from layoutopt.optimize.team import meet, new_gate, together
-from layoutopt.optimize.vectors import WIDTH, add_scaled, lane_sum, load, splat
+from layoutopt.optimize.vectors import WIDTH, add_scaled, lane_sum, load, splat, traced
 from layoutopt.wakes.block import Block
 from layoutopt.wakes.jit import aligned, inlined, kernel
 from layoutopt.wakes.kernels import Farm, energies
+from layoutopt.wakes.lanes import Trace, Value
 
 PARTICLES = 500
 SMALLEST_GROUP, LARGEST_GROUP = 10, math.isqrt(PARTICLES)
@@ -48,6 +49,7 @@ class Coding(NamedTuple):
     x: Any  # the start, for the turbines that stay
     y: Any
     movable: Any
+    spacing: Any  # [turbine][earlier turbine], padded with zeros to whole vectors
     penalty: float  # GWh for two turbines on one spot
 
 
@@ -63,6 +65,15 @@ class Desk(NamedTuple):
     y: Any
     yaw: Any
     energy: Any
+
+
+@traced()
+def _add_overlap(
+    trace: Trace, total: Value, xs: Value, ys: Value, x: Value, y: Value, spacing: Value
+) -> Value:
+    """By what share of their spacing others are too close, with a step so that the best stay feasible."""
+    apart = np.sqrt((xs - x) ** 2 + (ys - y) ** 2)
+    return total + np.where(apart < spacing, 1.02 - apart / spacing, 0.0)
 
 
 @kernel
@@ -86,15 +97,12 @@ def _evaluate(farm: Farm, ground: Ground, coding: Coding, swarm: Swarm, desk: De
                     row[np.uint64(coding.movable[k])] = (codes[k] + codes[k]) * limit - limit
     energies(farm, desk.block, desk.x[:count], desk.y[:count], desk.yaw[:count], desk.energy[:count])
     for d in range(count):
-        crowded = 0.0
-        if coding.positions:
-            x, y = desk.x[d], desk.y[d]
-            for i in range(len(x)):
-                for j in range(i):
-                    squared = (x[i] - x[j]) ** 2 + (y[i] - y[j]) ** 2
-                    if squared < ground.spacing[i, j] ** 2:
-                        crowded += 1.02 - math.sqrt(squared) / ground.spacing[i, j]
-        swarm.fitness[particles[d]] = desk.energy[d].sum() - coding.penalty * crowded
+        x, y, crowded, row = desk.x[d], desk.y[d], splat(0.0), coding.spacing.shape[1]
+        for i in range(len(x) * coding.positions):
+            for j in range(0, i, WIDTH):
+                spacing = load(coding.spacing, i * row + j)
+                crowded = _add_overlap(crowded, load(x, j), load(y, j), x[i], y[i], spacing)
+        swarm.fitness[particles[d]] = desk.energy[d].sum() - coding.penalty * lane_sum(crowded)
 
 
 @kernel
@@ -102,9 +110,10 @@ def _regroup(swarm: Swarm, desk: Desk, size: int) -> tuple[int, int]:
     """Adapt the group size and pick each random group's worst and best. Gives the size and the very best."""
     fitness, shadow, order = swarm.fitness, swarm.shadow, desk.order
     best, worst, low, high = 0, 0, shadow[0], shadow[0]
+    least = most = fitness[0]
     for p in range(PARTICLES):
-        best = p if fitness[p] > fitness[best] else best
-        worst = p if fitness[p] < fitness[worst] else worst
+        best, most = (p if fitness[p] > most else best), max(most, fitness[p])
+        worst, least = (p if fitness[p] < least else worst), min(least, fitness[p])
         low, high = min(low, shadow[p]), max(high, shadow[p])
     scale, offset = np.float32(BUCKETS / max(high - low, 1e-12)), np.float32(uniform(desk.stream))
     near_best, near_worst = (
@@ -118,7 +127,9 @@ def _regroup(swarm: Swarm, desk: Desk, size: int) -> tuple[int, int]:
     size = min(max(size + np.sign(balance), SMALLEST_GROUP), LARGEST_GROUP)
     key = below(desk.stream, 1 << 32)
     for p in range(PARTICLES):
-        other = np.uint32(min(int(hashed(key, p) * np.float32(p + 1)), p))
+        order[p] = np.int32(hashed(key, p) * np.float32(p + 0.9999))
+    for p in range(PARTICLES):
+        other = order[p]
         order[p] = order[other]
         order[other] = p
     groups = PARTICLES // size
@@ -172,8 +183,7 @@ def _fly(
         size, best = _regroup(swarm, desk, size)
         meet(gate)
         groups, key = PARTICLES // size, below(desk.stream, 1 << 32)
-        pairs = (groups + 1) // 2  # two designs in eight winds fill a vector
-        first, last = 2 * (pairs * thread // threads), min(2 * (pairs * (thread + 1) // threads), groups)
+        first, last = groups * thread // threads, groups * (thread + 1) // threads
         for group in range(first, last):
             p, leader = desk.moves[0, group], desk.moves[1, group]
             if p != best:  # only in a group of equals; others are reading it
@@ -198,8 +208,8 @@ def _new_desk(problem: Problem, coding: Coding, width: int, stream: Any) -> Desk
         np.zeros(PARTICLES, np.uint32),
         np.zeros((2, batch), np.uint32),
         aligned((width,), np.float32),
-        np.tile(coding.x, (batch, 1)),
-        np.tile(coding.y, (batch, 1)),
+        np.tile(coding.x, (batch + WIDTH, 1)),  # spare rows, as a vector may reach past the last
+        np.tile(coding.y, (batch + WIDTH, 1)),
         np.zeros((batch, winds if coding.max_yaw else 1, problem.case.count), np.float32),
         np.zeros((batch, winds)),
     )
@@ -209,7 +219,8 @@ def advance(problem: Problem, state: State, options: Swarming, threads: int) -> 
     farm, ground = problem.fast.farm, problem.ground
     x, y = (values.astype(np.float32) for values in problem.centred(state))
     max_yaw = math.radians(problem.case.max_yaw_deg) * options.yaw
-    coding = Coding(options.positions, max_yaw, x, y, ground.movable, problem.turbine_gwh)
+    spacing = np.pad(np.tril(ground.spacing), [(0, 0), (0, -len(x) % WIDTH)]).astype(np.float32)
+    coding = Coding(options.positions, max_yaw, x, y, ground.movable, spacing, problem.turbine_gwh)
     used = coordinates(problem, options.positions, options.yaw)
     width = -(-used // WIDTH) * WIDTH
     swarm = Swarm(

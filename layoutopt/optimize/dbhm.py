@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from layoutopt.farm import Floats
-from layoutopt.farm.result import GWH_PER_KW_YEAR
+from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.optimize import yaw_table
 from layoutopt.optimize.polish import climb
 from layoutopt.optimize.problem import Problem, State
@@ -39,7 +39,7 @@ def advance(problem: Problem, state: State, options: Decomposing, threads: int) 
     shared = np.array(state.get("shared", problem.centred(state)))
     copies = np.array(state.get("copies", [shared] * len(groups)))
     prices = np.array(state.get("prices", 0 * copies))
-    yaw = np.array(state.get("copy_yaw", state["yaw"]))
+    yaw = np.array(state.get("copy_yaw", problem.yaw_of(state)))
     start = yaw.copy()
 
     def solve(k: int) -> float:
@@ -57,7 +57,7 @@ def advance(problem: Problem, state: State, options: Decomposing, threads: int) 
     prices += 2 * MU * (shared - copies)
     agreed = np.sqrt(((shared - copies) ** 2).sum(axis=(1, 2))).sum() < AGREEMENT_M
 
-    best = {key: state[key] for key in ("x", "y", "yaw")}
+    best = {key: state[key] for key in ("x", "y", "yaw") if key in state}
     if layout := repaired(problem, problem.placed(*shared)):
         offer = yaw_table.improve(problem, layout | {"yaw": yaw}, problem.live_winds, 1, threads)
         if problem.aep_gwh(offer) > state["aep"]:

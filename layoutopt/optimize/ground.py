@@ -14,6 +14,7 @@ from layoutopt.wakes.jit import inlined, kernel
 
 MARGIN_M = 1e-4  # kept from every limit, so that saved layouts are feasible whatever the rounding
 _CELLS = 48
+_OFF_X, _OFF_Y = 0.5123457, 0.4871239  # a cell's centre, off its middle so as to miss a tidy site's edges
 
 
 class Ground(NamedTuple):
@@ -21,6 +22,7 @@ class Ground(NamedTuple):
 
     circle: Any  # x, y, radius; a radius of 0 for polygons
     box: Any  # least x and y, then the width and height
+    cells: int  # along each side
     edges: Any  # [edge]: x, y, and the run to its end
     first_edge: Any  # [cell]: where its list starts in `cell_edges`
     cell_edges: Any
@@ -40,9 +42,9 @@ def new_ground(case: Case, site: Site, centre_m: tuple[float, float]) -> Ground:
     rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shape))]
     ends = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
     ends = ends[(ends[:, 0] != ends[:, 1]).any(axis=1)]
-    size = (high - low) / _CELLS
-    # Off the middle by an odd amount, so that no centre falls on the edge of a tidy site.
-    centres = low + (np.indices((_CELLS, _CELLS)).reshape(2, -1).T + [_OFF_X, _OFF_Y]) * size
+    cells = 1 if site.plain_circle else _CELLS  # a circle needs no list of edges
+    size = (high - low) / cells
+    centres = low + (np.indices((cells, cells)).reshape(2, -1).T + [_OFF_X, _OFF_Y]) * size
     points, tree = shapely.points(centres), shapely.STRtree(shapely.linestrings(ends))
     distance = tree.query_nearest(points, return_distance=True, all_matches=False)[1]
     diagonal = 1.1 * np.hypot(*size)
@@ -52,8 +54,9 @@ def new_ground(case: Case, site: Site, centre_m: tuple[float, float]) -> Ground:
     return Ground(
         circle,
         np.concatenate([low, high - low]),
+        cells,
         np.column_stack([ends[:, 0], ends[:, 1] - ends[:, 0]]),
-        np.searchsorted(cell, np.arange(_CELLS**2 + 1)),
+        np.searchsorted(cell, np.arange(cells**2 + 1)),
         np.ascontiguousarray(edge),
         inside,
         np.flatnonzero(inside | (distance < diagonal / 2)),
@@ -61,9 +64,6 @@ def new_ground(case: Case, site: Site, centre_m: tuple[float, float]) -> Ground:
         np.flatnonzero(~case.fixed),
         case.fixed.copy(),
     )
-
-
-_OFF_X, _OFF_Y = 0.5123457, 0.4871239
 
 
 @inlined
@@ -75,13 +75,16 @@ def pull_inside(ground: Ground, x: float, y: float) -> tuple[float, float]:
         if shrink >= 1:
             return x, y
         return circle[0] + (x - circle[0]) * shrink, circle[1] + (y - circle[1]) * shrink
-    u, v = (x - box[0]) / box[2] * _CELLS, (y - box[1]) / box[3] * _CELLS
-    column, row = min(max(int(u), 0), _CELLS - 1), min(max(int(v), 0), _CELLS - 1)
-    cell = column * _CELLS + row
+    u, v = (x - box[0]) / box[2] * ground.cells, (y - box[1]) / box[3] * ground.cells
+    column, row = min(max(int(u), 0), ground.cells - 1), min(max(int(v), 0), ground.cells - 1)
+    cell = column * ground.cells + row
     first, last = ground.first_edge[cell], ground.first_edge[cell + 1]
-    if 0 <= u <= _CELLS and 0 <= v <= _CELLS:
+    if 0 <= u <= ground.cells and 0 <= v <= ground.cells:
         # Each edge between the cell's centre and the point flips inside and outside.
-        run_x, run_y = (column + _OFF_X - u) * box[2] / _CELLS, (row + _OFF_Y - v) * box[3] / _CELLS
+        run_x, run_y = (
+            (column + _OFF_X - u) * box[2] / ground.cells,
+            (row + _OFF_Y - v) * box[3] / ground.cells,
+        )
         inside = ground.inside[cell]
         for k in range(first, last):
             e = ground.cell_edges[k]
@@ -109,9 +112,9 @@ def pull_inside(ground: Ground, x: float, y: float) -> tuple[float, float]:
 @inlined
 def anywhere(ground: Ground, stream: Any) -> tuple[float, float]:
     """A random point on the site, on whichever parcel."""
-    column, row = divmod(ground.open_cells[below(stream, len(ground.open_cells))], _CELLS)
-    x = ground.box[0] + (column + uniform(stream)) / _CELLS * ground.box[2]
-    return pull_inside(ground, x, ground.box[1] + (row + uniform(stream)) / _CELLS * ground.box[3])
+    column, row = divmod(ground.open_cells[below(stream, len(ground.open_cells))], ground.cells)
+    x = ground.box[0] + (column + uniform(stream)) / ground.cells * ground.box[2]
+    return pull_inside(ground, x, ground.box[1] + (row + uniform(stream)) / ground.cells * ground.box[3])
 
 
 @inlined

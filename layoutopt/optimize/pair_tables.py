@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from layoutopt.farm import Case, Design, Floats, WindRose
-from layoutopt.farm.result import GWH_PER_KW_YEAR
+from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.vectors import WIDTH
 from layoutopt.wakes import SUPERPOSITIONS, Engine, score_without_wakes

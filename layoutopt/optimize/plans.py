@@ -57,6 +57,7 @@ def _polishing(problem: Problem, search: Search, jobs: int) -> Step:
     step_seconds = _GRADIENT_SWEEPS * _sweep_seconds(problem) + 1e-4
     exact = step_seconds < 1e-3  # float32 would stop a little short of the top
     steps = int(np.clip(0.05 * _core_seconds(problem, search) / step_seconds, 10, 1000))
+    steps = min(steps, max(20, (search.evaluations or 10**9) // 1000))  # in proportion to a small budget
     options = polish.Polishing(steps, min(_slices(steps * step_seconds), steps // 10), exact)
     return Step("polish", polish.advance, options, jobs, steps * step_seconds)
 

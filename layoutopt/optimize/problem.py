@@ -72,6 +72,10 @@ class Problem:
             "y": np.where(case.fixed, case.start.y_m, np.asarray(y, float) + north),
         }
 
+    def yaw_of(self, state: State) -> Any:
+        """The state's yaw table, or one of zeros."""
+        return state["yaw"] if "yaw" in state else np.zeros((len(self.case.rose), self.case.count))
+
     def yaw_in_degrees(self, yaw: Any) -> Any:
         """Rounding in float32 must not take an angle past the limit."""
         return np.clip(np.degrees(np.asarray(yaw, float)), -self.case.max_yaw_deg, self.case.max_yaw_deg)

@@ -92,8 +92,8 @@ def _result(problem: Problem, goal: str, search: Search, runs: list[Run], outcom
     case = problem.case
     winner = max(range(len(runs)), key=lambda k: outcomes[k]["aep"])
     best = outcomes[winner]
-    if goal != "layout" and problem.steers and "yaw" not in best:
-        best = best | {"yaw": np.zeros((len(case.rose), case.count))}
+    if goal != "layout" and problem.steers:
+        best = best | {"yaw": problem.yaw_of(best)}
     design = design_of(best)
     if goal != "yaw" and (broken := violations(case, design)):
         raise RuntimeError(f"the search returned an infeasible design: {broken[0]}")

@@ -158,7 +158,7 @@ def improve(
 ) -> State:
     """The design with better yaw in `winds`, within `bounds` (low and high, in degrees) if given."""
     case = problem.case
-    yaw_deg = np.array(state.get("yaw", np.zeros((len(case.rose), case.count))))
+    yaw_deg = np.array(problem.yaw_of(state))
     limit = np.broadcast_to(case.max_yaw_deg * ~case.fixed, yaw_deg.shape)
     low_deg, high_deg = (-limit, limit) if bounds is None else np.clip(bounds, -limit, limit)
     design = problem.fast.inputs(state["x"], state["y"], yaw_deg)
@@ -179,7 +179,7 @@ def improve(
 def limit_steps(problem: Problem, state: State, options: None, threads: int) -> State:
     """The design with no larger change of yaw between neighbouring directions than the case allows."""
     case, spent = problem.case, 0.0
-    design = state | {"yaw": within_step(case, state.get("yaw", np.zeros((len(case.rose), case.count))))}
+    design = state | {"yaw": within_step(case, problem.yaw_of(state))}
     for _ in range(3):
         for colour in range(3):  # winds of one colour are never neighbours, so they can move together
             winds, bounds = neighbour_bounds(case, design["yaw"], colour)

@@ -76,7 +76,7 @@ def steering_table(designs: Mapping[str, Result]) -> Table:
     for label, result in designs.items():
         case = result.case
         steered, greedy = score(case, result.design), score(case, result.design.without_yaw())
-        rated_kw = np.array([turbine.rated_power_kw for turbine in case.turbines])[case.type_index]
+        rated_kw = case.rated_power_kw
         power, change = greedy.power_kw / rated_kw, (steered.power_kw - greedy.power_kw) / rated_kw
         time = np.outer(case.rose.probability, ~case.fixed)
         energy = steered.energy_gwh - greedy.energy_gwh

@@ -40,7 +40,7 @@ def energy_table(result: Result) -> Table:
         figures["This layout, with yaw"] = result.aep_gwh
     figures["No wakes"] = result.aep_no_wake_gwh
     base = next(iter(figures.values()))
-    rated_kw = sum(case.turbines[kind].rated_power_kw for kind in case.type_index[~case.fixed])
+    rated_kw = case.rated_power_kw[~case.fixed].sum()
     rows = [
         [
             label,

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from layoutopt.farm import Case, Floats
-from layoutopt.farm.result import GWH_PER_KW_YEAR
+from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.wakes import kernels
 from layoutopt.wakes.block import Block, new_block
 from layoutopt.wakes.curves import tables
@@ -83,8 +83,8 @@ class Engine:
         self.winds = np.lexsort((rose.speed_ms, rose.direction_deg))
         # UTM northings have steps of half a metre in float32.
         self.centre_m = float(case.start.x_m.mean().round()), float(case.start.y_m.mean().round())
-        self._no_yaw = np.zeros((1, case.count), self.dtype)
-        self._greedy = np.full((1, case.count), GREEDY_INDUCTION, self.dtype)
+        self._no_yaw = np.zeros((1, 1), self.dtype)
+        self._greedy = np.full((1, 1), GREEDY_INDUCTION, self.dtype)
         self._idle: list[tuple[Block, Any]] = []
 
     def only(self, winds: Any) -> "Engine":

@@ -75,8 +75,8 @@ def deficit(wake: Wake, at: Point) -> Value:
     depth = 1 - np.sqrt(np.maximum(1 - wake.thrust / 8 * inverse_y * inverse_z, 0.0))
     y = at.y - deflection(wake, at.x)
     cos, sin = math.cos(at.veer), math.sin(at.veer)  # veer tilts the ellipse
-    vertical = np.exp((sin * y + cos * at.z) ** 2 * (-0.5 * inverse_z**2))
-    return depth * vertical * np.exp((cos * y - sin * at.z) ** 2 * (-0.5 * inverse_y**2))
+    vertical = np.exp((cos * at.z - sin * y) ** 2 * (-0.5 * inverse_z**2))
+    return depth * vertical * np.exp((cos * y + sin * at.z) ** 2 * (-0.5 * inverse_y**2))
 
 
 def added_turbulence(wake: Wake, at: Point, losses: list[tuple[float, Value]]) -> Value:

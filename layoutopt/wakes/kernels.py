@@ -1,5 +1,6 @@
 """Filling blocks, sweeping them, and reading them out. Yaw is in radians and positions are centred."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,32 +32,41 @@ class Farm(NamedTuple):
     weight: Any  # [wind]: GWh a year for each kW
 
 
-@intrinsic
-def _rank(context: Any, array: Any, addresses: Any) -> Any:
-    """Per lane, how many of `count` vectors sort before the one numbered `own`; ties keep their order."""
+def _vector_code(write: Callable[..., None]) -> Any:
+    """`write(trace, *addresses)` as a call `f(array, (addresses...))`, in that array's precision."""
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        trace = Trace(builder, array.dtype == types.float64)
-        start, count, own, out = (builder.extract_value(values[1], k) for k in range(4))
+    def typed(context: Any, array: Any, addresses: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            arguments = [builder.extract_value(values[1], k) for k in range(len(addresses))]
+            write(Trace(builder, array.dtype == types.float64), *arguments)
+            return context.get_dummy_value()
 
-        def row(address: Any, index: Any) -> Any:
-            return trace.offset(address, builder.mul(index, index.type(trace.width)))
+        return types.void(array, addresses), emit
 
-        mine = trace.load(row(start, own))
+    return intrinsic(typed)
 
-        def tally(first: Any, last: Any, before: Any) -> Value:
-            def step(turn: Any, state: list[Value]) -> tuple[Any, Any]:
-                index = builder.add(first, turn)
-                counted = np.where(before(trace.load(row(start, index)), mine), state[0] + 1, state[0])
-                return [counted], builder.icmp_signed("<", index, last)
 
-            return trace.loop([0.0], step)[0]
+@_vector_code
+def _fill(trace: Trace, vector: Any, scalar: Any) -> None:
+    trace.store(vector, 0, trace.broadcast(scalar, 0))
 
-        last = builder.sub(count, count.type(1))
-        trace.store(row(out, own), 0, tally(own.type(0), own, np.less_equal) + tally(own, last, np.less) - 1)
-        return context.get_dummy_value()
 
-    return types.void(array, addresses), emit
+@_vector_code
+def _rank(trace: Trace, keys: Any, ranks: Any, own: Any) -> None:
+    """Rank the key numbered `own` among those before it, and push back those that it precedes."""
+    builder = trace.builder
+
+    def row(address: Any, index: Any) -> Any:
+        return trace.offset(address, builder.mul(index, index.type(trace.width)))
+
+    mine = trace.load(row(keys, own))
+
+    def step(turn: Any, state: list[Value]) -> tuple[Any, Any]:
+        later = np.where(trace.load(row(keys, turn)) > mine, 1.0, 0.0)
+        trace.add_to(row(ranks, turn), 0, later)
+        return [state[0] + (1 - later)], builder.icmp_signed("<", turn, own)
+
+    trace.store(row(ranks, own), 0, trace.loop([0.0], step)[0] - 1)
 
 
 @inlined
@@ -65,7 +75,7 @@ def address(array: Any) -> Any:
 
 
 @inlined
-def put(farm: Farm, block: Block, lane: int, sample: int, wind: int, x: Any, y: Any) -> None:
+def put(farm: Farm, block: Block, lane: int, sample: int, wind: Any, x: Any, y: Any) -> None:
     """Give a lane its wind and its layout; `arrange` follows once all lanes have theirs."""
     sin, cos, unsorted = farm.sin[sample, wind], farm.cos[sample, wind], block.unsorted
     block.work[b.WIND_SPEED, lane] = farm.speed[wind]
@@ -81,7 +91,7 @@ def arrange(farm: Farm, block: Block) -> None:
     work, unsorted = block.work, block.unsorted
     count, lanes = block.rank.shape
     for i in range(count):
-        _rank(work, (address(unsorted), count, i, address(unsorted[2])))
+        _rank(work, (address(unsorted), address(unsorted[2]), i))
     for i in range(count):
         block.stale[i] = b.STALE
         for lane in range(lanes):
@@ -123,20 +133,29 @@ def lane_power(farm: Farm, block: Block, lane: int) -> float:
     return total
 
 
+@inlined
+def _set(block: Block, winds: Any, field: int, values: Any) -> None:
+    count, lanes = block.rank.shape
+    if values.size == 1:
+        for row in range(count):
+            _fill(block.work, (address(block.work[HEADER + field + row * ROW]), address(values)))
+        return
+    for lane in range(lanes):
+        write(block, lane, field, values[min(winds[min(lane, len(winds) - 1)], len(values) - 1)])
+
+
 @kernel
 def load(farm: Farm, block: Block, sample: int, winds: Any, x: Any, y: Any, yaw: Any, induction: Any) -> None:
     """Solve one layout in as many of `winds` as there are lanes; spare lanes repeat the last.
 
-    `yaw` and `induction` are `[wind][turbine]`, or one row for all winds.
+    `yaw` and `induction` are `[wind][turbine]`, one row for all winds, or one value for all.
     """
     lanes = block.rank.shape[1]
     for lane in range(lanes):
         put(farm, block, lane, sample, winds[min(lane, len(winds) - 1)], x, y)
     arrange(farm, block)
-    for lane in range(lanes):
-        wind = winds[min(lane, len(winds) - 1)]
-        write(block, lane, b.YAW, yaw[min(wind, len(yaw) - 1)])
-        write(block, lane, b.INDUCTION, induction[min(wind, len(induction) - 1)])
+    _set(block, winds, b.YAW, yaw)
+    _set(block, winds, b.INDUCTION, induction)
     run(farm, block)
 
 
@@ -150,33 +169,34 @@ def states(farm: Farm, block: Block, winds: Any, x: Any, y: Any, yaw: Any, induc
             load(farm, block, sample, some, x, y, yaw, induction)
             for field in range(len(out)):
                 for lane, wind in enumerate(some):
+                    row = out[field, wind]
                     for i in range(len(x)):
-                        out[field, wind, i] += share * block.work[slot(block, i, lane, b.SPEED + field), lane]
+                        row[i] += share * block.work[slot(block, i, lane, b.SPEED + field), lane]
 
 
 @kernel
 def energies(farm: Farm, block: Block, x: Any, y: Any, yaw: Any, out: Any) -> None:
     """`out[design][wind]` in GWh, for `x[design]`, `y[design]` and `yaw[design][wind]`.
 
-    Designs and winds share the lanes, so a rose of few winds still fills them.
+    Designs and winds share the lanes. Designs run fastest: as a swarm closes in they come to look alike,
+    and lanes that hold the same wind can then skip the same far pairs.
     """
-    lanes, samples, winds = block.rank.shape[1], len(farm.sample_weight), len(farm.speed)
-    each = samples * winds
-    total = len(x) * each
+    lanes, designs, winds = block.rank.shape[1], np.uint32(len(x)), np.uint32(len(farm.speed))
+    total = len(x) * len(farm.speed)
     out[:] = 0
-    for first in range(0, total, lanes):
-        for lane in range(lanes):
-            design, item = divmod(np.uint32(min(first + lane, total - 1)), np.uint32(each))
-            put(farm, block, lane, item // winds, item % winds, x[design], y[design])
-        arrange(farm, block)
-        for lane in range(lanes):
-            design, item = divmod(np.uint32(min(first + lane, total - 1)), np.uint32(each))
-            write(block, lane, b.YAW, yaw[design, min(item % winds, yaw.shape[1] - 1)])
-        run(farm, block)
-        for lane in range(min(lanes, total - first)):
-            design, item = divmod(np.uint32(first + lane), np.uint32(each))
-            weight = farm.sample_weight[item // winds] * farm.weight[item % winds]
-            out[design, item % winds] += weight * lane_power(farm, block, lane)
+    for sample, share in enumerate(farm.sample_weight):
+        for first in range(0, total, lanes):
+            for lane in range(lanes):
+                wind, design = divmod(np.uint32(min(first + lane, total - 1)), designs)
+                put(farm, block, lane, sample, wind, x[design], y[design])
+            arrange(farm, block)
+            for lane in range(lanes):
+                wind, design = divmod(np.uint32(min(first + lane, total - 1)), designs)
+                write(block, lane, b.YAW, yaw[design, wind if yaw.shape[1] == winds else np.uint32(0)])
+            run(farm, block)
+            for lane in range(min(lanes, total - first)):
+                wind, design = divmod(np.uint32(first + lane), designs)
+                out[design, wind] += share * farm.weight[wind] * lane_power(farm, block, lane)
 
 
 @kernel

@@ -8,6 +8,7 @@ the points of a rotor have in common is computed once.
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -204,20 +205,28 @@ def _sqrt(trace: Trace, a: Lanes) -> Lanes:
 
 def series(x: Value, coefficients: Any) -> Value:
     """The polynomial with these coefficients, lowest power first."""
-    total: Value = 0.0
-    for coefficient in coefficients[::-1]:
-        total = total * x + coefficient
-    return total
+    if len(coefficients) <= 5:
+        return reduce(lambda total, coefficient: total * x + coefficient, coefficients[::-1])
+    # Estrin's scheme: a long chain of dependent steps would leave the processor waiting.
+    pairs = [low + x * high for low, high in zip(coefficients[::2], coefficients[1::2], strict=False)]
+    return series(x * x, [*pairs, *coefficients[2 * len(pairs) :]])
+
+
+# 2^x for |x| <= 1/2: a Taylor series good to 3e-13, and for float32 a fit good to 4e-6.
+_NODES = np.cos(np.pi * (np.arange(5) + 0.5) / 5) / 2
+_TWO_TO_THE = {
+    True: [math.log(2) ** k / math.factorial(k) for k in range(11)],
+    False: np.polynomial.polynomial.polyfit(_NODES, 2**_NODES, 4).round(8),
+}
 
 
 def _exp(trace: Trace, a: Value) -> Lanes:
-    """2^n times a Taylor series of the rest. The floor keeps products clear of slow subnormals."""
+    """2^n times a polynomial of the rest. The floor keeps products clear of slow subnormals."""
     builder, digits = trace.builder, 52 if trace.double else 23
     twos = np.maximum(a * math.log2(math.e), -200.0 if trace.double else -24.0)
     shifted = twos + 1.5 * 2.0**digits  # rounds to a whole number, which lands in the low bits
     rest = twos - (shifted - 1.5 * 2.0**digits)
-    terms = [math.log(2) ** k / math.factorial(k) for k in range(12 if trace.double else 6)]
-    bits = builder.bitcast(series(rest, terms).code, trace.integers)
+    bits = builder.bitcast(series(rest, _TWO_TO_THE[trace.double]).code, trace.integers)
     bits = builder.add(
         bits, builder.shl(builder.bitcast(shifted.code, trace.integers), trace.integer(digits))
     )
