@@ -1,4 +1,4 @@
-"""Agreement with FLORIS, of the fast path with the exact one, and of coarse direction steps with fine ones."""
+"""Agreement with FLORIS, of the fast path with the exact one, and of coarse directions with fine ones."""
 
 from dataclasses import replace
 

@@ -39,9 +39,8 @@ def hardware(*packages: str) -> None:
     cpu = next((line.split(": ")[1] for line in lines if line.startswith("model name")), platform.machine())
     vectors = " with AVX-512" * any("avx512f" in line for line in lines)
     versions = ", ".join(f"{name} {version(name)}" for name in ("numba", *packages))
-    print(
-        f"Measured on a {local_cores()}-core {cpu}{vectors}; Python {platform.python_version()}, {versions}.\n"
-    )
+    machine = f"{local_cores()}-core {cpu}{vectors}"
+    print(f"Measured on a {machine}; Python {platform.python_version()}, {versions}.\n")
 
 
 def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[Any, float]:

@@ -45,7 +45,9 @@ def _annealing(problem: Problem, search: Search, steered: bool) -> Step:
     enough = 30_000 * problem.movable**2
     chains = int(np.clip(2 * (moves // (2 * enough)), 2 if search.effort == "quick" else 4, 32))
     seconds = moves / chains * _move_seconds(problem, steered)
-    options = anneal.Annealing(moves // chains, _slices(seconds, int(np.clip(30 * seconds, 1, 10))), steered)
+    # Each slice ends with a full score, which on a large farm must not outweigh the slice.
+    slices = _slices(seconds / max(1, 60 * _sweep_seconds(problem)), int(np.clip(30 * seconds, 1, 10)))
+    options = anneal.Annealing(moves // chains, slices, steered)
     return Step("anneal", anneal.advance, options, chains, seconds)
 
 

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
-from layoutopt.farm import Case, InputError, Result, notice
+from layoutopt.farm import Case, Design, InputError, Result, notice
 from layoutopt.farm.constraints import violations
 from layoutopt.optimize import plans
 from layoutopt.optimize.problem import Problem, State, design_of, state_of
@@ -88,13 +89,28 @@ def _outcome(problem: Problem, run: Run, floors: list[State]) -> State:
     return max(offers + floors, key=lambda state: state["aep"])
 
 
+def _renumbered(case: Case, design: Design) -> Design:
+    """Turbines of one type swapped so that each name ends near where it began."""
+    order = np.arange(case.count)
+    for kind in np.unique(case.type_index):
+        alike = np.flatnonzero((case.type_index == kind) & ~case.fixed)
+        east, north = (
+            case.start.x_m[alike, None] - design.x_m[alike],
+            case.start.y_m[alike, None] - design.y_m[alike],
+        )
+        order[alike] = alike[linear_sum_assignment(east**2 + north**2)[1]]
+    return Design(
+        design.x_m[order], design.y_m[order], None if design.yaw_deg is None else design.yaw_deg[:, order]
+    )
+
+
 def _result(problem: Problem, goal: str, search: Search, runs: list[Run], outcomes: list[State]) -> Result:
     case = problem.case
     winner = max(range(len(runs)), key=lambda k: outcomes[k]["aep"])
     best = outcomes[winner]
     if goal != "layout" and problem.steers:
         best = best | {"yaw": problem.yaw_of(best)}
-    design = design_of(best)
+    design = design_of(best) if goal == "yaw" else _renumbered(case, design_of(best))
     if goal != "yaw" and (broken := violations(case, design)):
         raise RuntimeError(f"the search returned an infeasible design: {broken[0]}")
     return assess(

@@ -155,7 +155,7 @@ def plot_yaw(result: Result) -> Figure:
     grid[0].invert_yaxis()
     low, high = rose.speed_ms[winds].min(), rose.speed_ms[winds].max()
     dress(grid[0], f"Yaw at {low:.3g}" + f" to {high:.3g}" * bool(high > low) + " m/s", grid=False)
-    colour_bar(figure, mesh, "yaw (°), anticlockwise from above", ax=grid[0], pad=0.02)
+    colour_bar(figure, mesh, "yaw (°), anticlockwise", ax=grid[0], pad=0.02)
     if by_speed:
         whole = rose.speed_ms.round()
         distinct = len(np.unique(rose.speed_ms))

@@ -154,7 +154,8 @@ def test_200_turbines_in_8280_winds_are_scored_within_1_gb():
 import numpy as np, layoutopt as lo
 direction, speed = (v.ravel() for v in np.meshgrid(np.arange(360), np.arange(3, 26)))
 rose = lo.WindRose(direction, speed, np.full(8280, 1 / 8280))
-case = lo.Case("large", lo.load_case("WF1").turbines, rose, lo.Design(*np.indices((20, 10)).reshape(2, -1) * 500))
+grid = lo.Design(*np.indices((20, 10)).reshape(2, -1) * 500)
+case = lo.Case("large", lo.load_case("WF1").turbines, rose, grid)
 result = lo.assess(case)
 print(result.aep_gwh / result.aep_no_wake_gwh, open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 """
