@@ -54,6 +54,7 @@ class Run:
     pool: list[State]  # designs with their "aep", the best first
     stages: list[Stage] = field(default_factory=list)
     states: list[State] = field(default_factory=list)  # of the current step's jobs
+    met: list[State] = field(default_factory=list)  # the best in any slice, which a later one may leave
     began: float = 0.0
 
     @property
@@ -62,7 +63,8 @@ class Run:
 
     @property
     def best(self) -> State:
-        return max(self.pool + self.states, key=lambda state: state["aep"])
+        """Of a finished run, its answer; until then, the best design met."""
+        return max(self.pool + self.met * bool(self.step), key=lambda state: state["aep"])
 
     def key(self, job: int) -> str:
         return f"{self.label}-{self.seed}-{len(self.stages)}-{job}"
@@ -108,6 +110,7 @@ class Runner:
             for future in wait(self._pending, 0.5, FIRST_COMPLETED).done:
                 run, job = self._pending.pop(future)
                 run.states[job] = future.result()
+                run.met = [max([*run.met, run.states[job]], key=lambda state: state["aep"])]
                 self._first = self._first or (time.monotonic(), self._work()[0])
                 if self.checkpoint is not None:
                     self.checkpoint.put(run.key(job), {k: np.asarray(v) for k, v in run.states[job].items()})
@@ -128,7 +131,7 @@ class Runner:
                 states.append(
                     {k: v[()] for k, v in saved.items()} if saved else run.pool[job % len(run.pool)] | fresh
                 )
-            run.states = states
+            run.states, run.met = states, [max(run.met + states, key=lambda state: state["aep"])]
             unfinished = [job for job, state in enumerate(states) if state["fraction"] < 1]
             for job in unfinished:
                 self._submit(run, job, runs)

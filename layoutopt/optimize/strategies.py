@@ -113,11 +113,10 @@ def _result(problem: Problem, goal: str, search: Search, runs: list[Run], outcom
     design = design_of(best) if goal == "yaw" else _renumbered(case, design_of(best))
     if goal != "yaw" and (broken := violations(case, design)):
         raise RuntimeError(f"the search returned an infeasible design: {broken[0]}")
-    return assess(
-        case,
-        design,
-        goal,
-        search.seed,
+    return replace(
+        assess(case, design),
+        command=goal,
+        seed=search.seed,
         stages=tuple(runs[winner].stages),
         method=search.method,
         run_aep_gwh=tuple(float(outcome["aep"]) for outcome in outcomes),

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -55,16 +55,14 @@ def fine_greedy_gwh(case: Case, design: Design) -> float:
     return total
 
 
-def assess(
-    case: Case, design: Design | None = None, command: str = "aep", seed: int = 0, **more: Any
-) -> Result:
-    """A design with all its figures; `more` gives the fields of `Result` that a search knows."""
+def assess(case: Case, design: Design | None = None) -> Result:
+    """A design as it stands, or else the case's own, with all its figures."""
     design = case.start if design is None else design
     scored, fine = score(case, design), fine_greedy_gwh(case, design)
     moved = not (np.array_equal(design.x_m, case.start.x_m) and np.array_equal(design.y_m, case.start.y_m))
     return Result(
-        command=command,
-        seed=seed,
+        command="aep",
+        seed=0,
         case=case,
         design=design,
         aep_gwh=scored.aep_gwh,
@@ -74,7 +72,6 @@ def assess(
         aep_fine_greedy_gwh=fine,
         start_aep_gwh=(scored if design is case.start else score(case)).aep_gwh,
         start_aep_fine_greedy_gwh=fine_greedy_gwh(case, case.start) if moved else fine,
-        **more,
     )
 
 

@@ -38,7 +38,7 @@ def test_each_method_runs_on_a_saved_design(tmp_path, method):
     design = Design(
         case.start.x_m, case.start.y_m + [0, 30, -20, 0, -40, 0], np.full((1, 6), 5.0) * ~case.fixed
     )
-    save_result(assess(case, design, "joint"), tmp_path / "design")
+    save_result(replace(assess(case, design), command="joint"), tmp_path / "design")
     data, said = result_of(f"{method} --case design --hours 20 --offline T6")
     assert (data["method"], data["wake"], data["y_m"]) == (method, METHODS[method].wake, design.y_m.tolist())
     assert data["power_mw"] == pytest.approx(sum(data["turbine_power_mw"]))

@@ -27,7 +27,9 @@ def steered(case, folder):
     yaw = np.random.default_rng(1).uniform(-20, 20, (len(case.rose), case.count)) * ~case.fixed
     stages = (Stage("anneal", 1.5, 200, 0.25, ((100, 1.25), (200, 1.5))),)
     design = Design(case.start.x_m, case.start.y_m, yaw)
-    result = assess(case, design, "joint", 7, stages=stages, method="auto", run_aep_gwh=(1.5, 1.25))
+    result = replace(
+        assess(case, design), command="joint", seed=7, stages=stages, method="auto", run_aep_gwh=(1.5, 1.25)
+    )
     save_result(result, folder)
     return result
 

@@ -17,6 +17,8 @@ def result_of():
         yaw = None if yaw_deg is None else np.tile(yaw_deg, (len(changes.get("rose", base.rose)), 1))
         design = Design(x_m, y_m, yaw)
         blank = {"site": None, "type_index": None, "names": (), "fixed": None}
-        return assess(replace(base, start=start or design, **blank | changes), design, command)
+        return replace(
+            assess(replace(base, start=start or design, **blank | changes), design), command=command
+        )
 
     return make
