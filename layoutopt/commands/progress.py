@@ -35,9 +35,9 @@ def progress_display(output: Output) -> Iterator[Update]:
     def update(stage: str, fraction: float, remark: str, seconds_left: float | None) -> None:
         nonlocal last_line, forecast_given
         now = time.monotonic()
-        if seconds_left is not None:
+        if seconds_left is not None and fraction > 0:  # until then the compiler may be at work
             remark = ", ".join(filter(None, [remark, f"{duration(seconds_left)} left"]))
-            if not forecast_given and fraction > 0 and now - began >= _SETTLE_S:
+            if not forecast_given and now - began >= _SETTLE_S:
                 forecast_given = True
                 output.say(f"This run will take about {duration(now - began + seconds_left)}.")
         bar.update(task, description=stage, completed=fraction, remark=remark)

@@ -22,6 +22,7 @@ from layoutopt.formats.yaw_table import YawTable
 
 SETTINGS = ("min_spacing_diameters", "max_yaw_deg", "max_yaw_step_deg", "direction_sigma_deg")
 SPREADING = logging.getLogger("layoutopt.spreading")  # a notice that not every command has use for
+_SAME_HEIGHT = 0.05  # within this fraction, usual shear changes the speed by under 1%
 
 
 @dataclass
@@ -81,7 +82,20 @@ def build(draft: Draft) -> Case:
         wake=_checked(draft.wake),
         **draft.settings,
     )
+    # A published or saved rose has settled its profile already.
+    unsettled = not draft.keep_directions or "height_m" in draft.wind.options
+    if unsettled and "shear_exponent" not in draft.wind.options:
+        _mention_missing_shear(case)
     return _with_yaw(case if draft.keep_speeds else _split_at_cut_out(case), draft.yaw, placed)
+
+
+def _mention_missing_shear(case: Case) -> None:
+    height, hubs = case.rose.height_m, case.hub_height_m[~case.fixed]
+    if height and not case.rose.shear_exponent and abs(height / hubs.mean() - 1) > _SAME_HEIGHT:
+        notice(
+            f"the wind at {height:g} m is used unchanged at the hubs' {hubs.mean():.4g} m; "
+            "give the profile with --shear, such as 0.14 on land or 0.1 at sea"
+        )
 
 
 def _checked(wake: WakeSettings) -> WakeSettings:

@@ -22,7 +22,8 @@ from layoutopt.formats.text import read_bytes, read_text
 _SIGNATURES = {".shp": b"\x00\x00\x27\x0a", ".gpkg": b"SQLite format 3\x00"}
 _KML_PROLOGUE = re.compile(r"(?:\s|<\?[^>]*\?>|<!--(?:(?!-->).)*-->)*+(?=<(?:\w+:)?kml[\s>])", re.DOTALL)
 _OPEN_RINGS = "raise" if shapely.__version__.startswith("2.0.") else "fix"
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+SHAPEFILE_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
+_SHAPEFILE_PARTS = (".shp", *SHAPEFILE_COMPANIONS)
 
 
 def read_binary(path: Path, layer: str | None, points: bool) -> Features:

@@ -74,6 +74,11 @@ def load_case(
     zones = [exclude] if isinstance(exclude, str | Path) else list(exclude or ())
     own_inputs = zones or given(turbine=turbine, wind=wind, boundary=boundary, layout=layout, count=count)
     if source is None and own_inputs:
+        if turbine is None and wind is None:
+            raise InputError(
+                "no turbine or wind is given; add --turbine and --wind, "
+                f"or take them from a case, as with --case {DEFAULT_CASE}"
+            )
         draft = Draft(name=Path(str(boundary or layout or "site").partition("circle:")[0]).stem)
     else:
         draft = _read(resolve("cases", DEFAULT_CASE if source is None else source))

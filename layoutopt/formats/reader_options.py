@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
-from layoutopt.farm import InputError
+from layoutopt.farm import InputError, notice
 from layoutopt.formats.table import Column, Table
 from layoutopt.formats.units import squash
 
@@ -26,6 +27,13 @@ class WindOptions:
     normalize: bool = False
 
 
+def mention_unused(path: Path, meant_for: str, flags: Mapping[str, object]) -> None:
+    """Say which of the `flags` that were given have no effect on this file."""
+    for flag, value in flags.items():
+        if value is not None:
+            notice(f"{path.name}: {flag} applies only to {meant_for}")
+
+
 def unit_factor(table: Table, index: int, column: Column, chosen: str | None, flag: str) -> float | None:
     """The factor of the unit that the table states or `flag` chose; None if neither does."""
     stated = table.unit(index, column)
@@ -36,7 +44,7 @@ def unit_factor(table: Table, index: int, column: Column, chosen: str | None, fl
         raise InputError(f"{flag} '{chosen}' is not a unit of {column.what}; use {_examples(column.units)}")
     if stated is not None and column.units[stated] != factor:
         raise InputError(
-            f"{table.label(index)} is in {stated}, but {flag} says {chosen}; correct one of them"
+            f"{table.label(index)} states another unit than {flag} {chosen}; correct one of them"
         )
     return factor
 

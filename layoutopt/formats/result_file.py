@@ -87,6 +87,8 @@ def result_path(path: str | Path) -> Path:
     """The result.json of a result folder, or `path` itself."""
     path = Path(path)
     if not os.path.isdir(path):
+        if path.suffix.lower() in (".csv", ".yaml", ".yml", ".html", ".png"):
+            raise InputError(f"{path}: this is no result; give a run's folder, or the {RESULT_FILE} in it")
         return path
     if os.path.isfile(path / RESULT_FILE):
         return path / RESULT_FILE

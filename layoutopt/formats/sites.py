@@ -63,6 +63,8 @@ def _find(source: str | Path, base_dir: Path | None) -> tuple[Path, str | None]:
     name, _, layer = str(source).rpartition("#")
     path = user_path(source, base_dir)
     if os.path.isfile(path):
+        if path.suffix.lower() in gis.SHAPEFILE_COMPANIONS:
+            raise InputError(f"{path}: this is a part of a shapefile; give {path.with_suffix('.shp').name}")
         return path, None
     if name and os.path.isfile(whole := user_path(name, base_dir)) and whole.suffix.lower() in GIS_READERS:
         return whole, layer

@@ -9,7 +9,7 @@ from layoutopt.farm.checks import number
 from layoutopt.formats.builtin import resolve
 from layoutopt.formats.curves import checked
 from layoutopt.formats.floris_turbine import turbine_from_floris
-from layoutopt.formats.reader_options import TurbineOptions
+from layoutopt.formats.reader_options import TurbineOptions, mention_unused
 from layoutopt.formats.text import in_file
 from layoutopt.formats.turbine_table import read_turbine_table
 from layoutopt.formats.turbine_yaml import turbine_from_dict, turbine_to_dict
@@ -61,6 +61,9 @@ def read_turbine(
         air_density_kg_m3 = number("the air density in kg/m3", air_density_kg_m3, 0.3, 2)
     options = TurbineOptions(size.get("diameter_m"), size.get("hub_height_m"), air_density_kg_m3, power_unit)
     path = resolve("turbines", name_or_path, base_dir)
+    reader = _READERS.get(path.suffix.lower(), read_turbine_table)
+    if reader is not read_turbine_table:
+        mention_unused(path, "plain tables", {"--power-unit": power_unit})
     with in_file(path):
-        turbine = _READERS.get(path.suffix.lower(), read_turbine_table)(path, options)
+        turbine = reader(path, options)
         return checked(replace(turbine, **size), warn=True)  # type: ignore[arg-type]

@@ -81,7 +81,9 @@ def choose(
     level = [sensor for sensor in found if height_m is not None and sensor.height_m == height_m]
     if len(level or found) > 1:
         headers = table.listing([sensor.index for sensor in level or found])
-        remedy = f"choose one with {flag}" if flag else "choose a height with --wind-height, or keep only one"
+        remedy = f"choose one with {flag}" if flag else "keep only one"
+        if len({sensor.height_m for sensor in level or found} - {None}) > 1:
+            remedy = f"choose a height with --wind-height, or {remedy}"
         raise InputError(f"{headers} could each be the {column.what}; {remedy}")
     return next(iter(level or found), None)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from layoutopt.farm import WindRose, notice
 from layoutopt.farm.checks import number
 from layoutopt.formats.builtin import resolve
-from layoutopt.formats.reader_options import WindOptions
+from layoutopt.formats.reader_options import WindOptions, mention_unused
 from layoutopt.formats.text import in_file
 from layoutopt.formats.wasp_climate import read_lib, read_tab
 from layoutopt.formats.wind_table import read_wind_table
@@ -65,8 +65,11 @@ def read_wind(
     reader = _READERS.get(path.suffix.lower(), read_wind_table)
     with in_file(path):
         rose = reader(path, options)
-    if speed_unit is not None and reader is not read_wind_table:
-        notice(f"{path.name}: --speed-unit applies only to plain tables")
+    if reader is not read_wind_table:
+        unused = {"--speed-unit": speed_unit, "--speed-column": speed_column}
+        mention_unused(path, "plain tables", unused | {"--direction-column": direction_column})
+    if reader is not read_lib:
+        mention_unused(path, ".lib files", {"--roughness": roughness_m})
     if options.height_m is not None and rose.height_m not in (None, options.height_m):
         notice(f"{path.name} gives the wind at {rose.height_m:g} m; it is put at {height_m:g} m instead")
     return replace(rose, name=rose.name or path.stem, height_m=options.height_m or rose.height_m)

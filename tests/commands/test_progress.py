@@ -37,3 +37,10 @@ def test_a_terminal_gets_a_bar(monkeypatch, capsys):
 def test_quiet_gets_nothing(monkeypatch, capsys):
     run_for_a_minute(monkeypatch, Output(quiet=True))
     assert capsys.readouterr() == ("", "")
+
+
+def test_no_time_left_is_promised_before_any_work_is_done(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=iter([0, 30]).__next__))
+    with progress.progress_display(Output()) as update:
+        update("anneal", 0.0, "best 75.08 GWh", 0.01)
+    assert capsys.readouterr().err == "  0% anneal: best 75.08 GWh\n"

@@ -90,18 +90,21 @@ def test_results_are_only_replaced_with_force(wfopt):
         ("aep --turbulence 6", "turbulence"),
         ("aep --wake jensen2", "gauss"),
         ("aep --turbine V80", "--wind"),
+        ("aep --count 10", "--case WF1"),
+        ("aep --case small.yaml --boundary site.dbf", "give site.shp"),
         ("aep --out small.yaml/inside", "cannot be written"),
         ("joint --case small.yaml --count 200", "do not fit"),
         ("joint --runs 0", "--runs"),
         ("joint --seed -1", "--seed"),
         ("render nowhere", "nowhere"),
         ("render .", "result.json"),
-        ("render small.yaml", "small.yaml"),
+        ("render small.yaml", "small.yaml: this is no result"),
         ("init small.yaml", "--force"),
     ],
 )
 def test_bad_input_gets_one_message(wfopt, line, said):
     Path("broken.yaml").write_text("turbine: [V80\n")
+    Path("site.dbf").write_bytes(b"\x03\x01")
     done = wfopt(line, status=2)
     assert said in done.stderr
     assert done.stderr.count("Error") == 1
@@ -160,3 +163,30 @@ def test_a_users_own_layout_is_not_replaced_unasked(wfopt):
 def test_a_command_without_out_does_not_suggest_it(wfopt):
     message = wfopt("init small.yaml/inside.yaml", status=2).stderr
     assert "cannot be written" in message and "--out" not in message
+
+
+@pytest.mark.parametrize(
+    ("flags", "told"),
+    [
+        ("--wind-height 10", True),
+        ("--wind-height 10 --shear 0", False),
+        ("--wind-height 72", False),
+        ("", False),
+    ],
+)
+def test_a_wind_from_another_height_without_shear_gets_a_notice(wfopt, flags, told):
+    assert ("--shear" in wfopt(f"{AEP} --wind IEA37 --out a {flags}").stderr) == told
+    assert "--shear" not in wfopt("aep --case a --no-plots").stderr
+
+
+@pytest.mark.parametrize(
+    "flag",
+    ["--roughness 0.03", "--power-unit W", "--speed-unit mph", "--speed-column 2", "--direction-column 1"],
+)
+def test_a_flag_without_effect_gets_a_notice(wfopt, flag):
+    assert f"{flag.split()[0]} applies only to" in wfopt(f"{AEP} {flag}").stderr
+
+
+def test_a_series_with_several_heights_suggests_choosing_one(wfopt):
+    Path("mast.csv").write_text("wind_speed_100m,wind_speed_10m,direction\n8,6,270\n9,7,180\n")
+    assert "--wind-height" in wfopt(f"{AEP} --wind mast.csv", status=2).stderr

@@ -81,7 +81,11 @@ def test_steps_blanks_and_standstill_consumption(tmp_path):
         ("power,ct\n8,696,0.8\n9,996,0.8", {}, "--diameter and --hub-height"),
         ("power [W],ct\n8,696,0.8\n9,996,0.8", SIZE, "check the power's unit"),
         ("power,ct\n8,20,0.8\n9,30,0.8", SIZE, "none of W, kW and MW"),
-        ("power [W],ct\n8,696,0.8\n9,996,0.8", SIZE | {"power_unit": "kW"}, "but --power-unit says kW"),
+        (
+            "power [W],ct\n8,696,0.8\n9,996,0.8",
+            SIZE | {"power_unit": "kW"},
+            "another unit than --power-unit kW",
+        ),
         ("power,ct\n8,696,0.8\n8,600,0.8\n9,996,0.8", SIZE, "both 600 and 696 at 8 m/s"),
         ("power,ct\n7,460,0.8\n8,,0.8\n9,996,0.8", SIZE, "line 3.*gap"),
         ("power,ct\n7,460,0.8\n8,696,0.8\n9,996,", SIZE, "line 4.*without thrust"),
