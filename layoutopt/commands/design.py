@@ -60,13 +60,16 @@ def aep(inputs: dict[str, Any], output: Output) -> None:
     case = read_case(inputs)
     from layoutopt.commands.results import deliver
     from layoutopt.commands.searching import default_name
+    from layoutopt.farm import notice
     from layoutopt.formats.checkpoint import Checkpoint
     from layoutopt.report.inputs import inputs_table
-    from layoutopt.wakes import assess
+    from layoutopt.wakes import MODELS, assess
 
     folder = output.folder(default_name(case, "aep"))
     output.show([inputs_table(case)])
     warn_of_violations(case)
+    if case.start.yaw_deg is not None and case.start.yaw_deg.any() and not MODELS[case.wake.model].steers:
+        notice(f"the {case.wake.model} model has no yaw, so the design's yaw table has no effect")
     result = assess(case)
     Checkpoint(folder).remove()  # or --resume would replace this result
     deliver({"aep": result}, folder, output)

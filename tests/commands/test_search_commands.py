@@ -82,3 +82,9 @@ def test_a_forced_comparison_leaves_no_file_of_an_earlier_design(wfopt):
     wfopt("aep --case small.yaml --no-plots --out c")
     wfopt(f"compare {SMALL} --wind WF1 --direction-step 45 --no-plots --out c --force")
     assert sorted(path.name for path in Path("c").iterdir()) == ["joint", "sequential"]
+
+
+def test_scoring_yaw_on_a_model_without_it_gets_a_notice(wfopt):
+    wfopt(f"yaw {SMALL} --no-plots --out a")
+    assert "has no effect" in wfopt("aep --case a --wake park --no-plots").stderr
+    assert "has no effect" not in wfopt("aep --case a --no-plots").stderr
