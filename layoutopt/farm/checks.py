@@ -31,7 +31,7 @@ def numbers(what: str, values: Any, low: float = -np.inf, high: float = np.inf, 
     if bad.any():
         first = int(np.argmax(bad))
         value = array.flat[first]
-        place = f" (entry {first + 1})" if ndim else ""
+        place = f" (entry {first + 1})" if not bad.all() else ""
         wanted = f"between {low:g} and {high:g}" if np.isfinite(value) else "a finite number"
         raise InputError(f"{what}{place} is {value:g}; it must be {wanted}")
     array.flags.writeable = False

@@ -50,18 +50,23 @@ def place(site: Site, count: int, spacing_m: float, avoid_m: Floats | None = Non
     tightest = spacing_m * (1 + 1e-9)
     pitch = max(tightest, 1.5 * float(np.sqrt(ground.area / count)) + ground.length / count / 2)
     while pitch > tightest:
-        points = _pack(ground, pitch, tightest, avoid, 0.0, 0.5, rim=False)
+        points = _pack(ground, pitch, spacing_m, avoid, 0.0, 0.5, rim=False)
         if len(points) >= count:
             return _thin(points, count)
         pitch *= 0.95
     most = 0
     for rim, stagger, angle in itertools.product((False, True), (0.5, 0.0), np.radians(range(0, 60, 5))):
-        points = _pack(ground, tightest, tightest, avoid, angle, stagger, rim)
+        points = _pack(ground, tightest, spacing_m, avoid, angle, stagger, rim)
         if len(points) >= count:
             return _thin(points, count)
         most = max(most, len(points))
+    # With round numbers, a grid may fit with nothing to spare.
+    points = _pack(site.allowed, spacing_m, spacing_m, avoid, 0.0, 0.0, rim=False, inset=0.0)
+    if len(points) >= count:
+        return _thin(points, count)
+    most = max(most, len(points))
     raise InputError(
-        f"{count} turbines do not fit on this site {spacing_m:g} m apart: about {most} do. "
+        f"{count} turbines do not fit on this site {spacing_m:g} m apart: about {most} would. "
         "Lower --count or --min-spacing, or enlarge the site"
     )
 
@@ -74,6 +79,7 @@ def _pack(
     angle: float,
     stagger: float,
     rim: bool,
+    inset: float = 1e-7,
 ) -> Floats:
     """On each parcel a lattice, triangular or with no `stagger` square, after points along its `rim`."""
     candidates = [np.empty((0, 2))]
@@ -86,7 +92,7 @@ def _pack(
         rise = pitch * np.sqrt(1 - stagger**2)
         shape = np.minimum((high - low) // [pitch, rise] + 1, 1500).astype(int)
         column, row = np.indices(shape).reshape(2, -1)
-        lattice = (low + 1e-7 + np.column_stack([(column + row % 2 * stagger) * pitch, row * rise])) @ turn
+        lattice = (low + inset + np.column_stack([(column + row % 2 * stagger) * pitch, row * rise])) @ turn
         lattice = lattice[shapely.intersects_xy(ground, *lattice.T)]
         edge = shapely.get_coordinates(parcel.segmentize(pitch / 16))
         candidates += [edge, lattice] if rim else [lattice, corners[:1]]
@@ -96,7 +102,7 @@ def _pack(
     kept: list[Floats] = []
     while len(points) and len(kept) < 2 * MAX_TURBINES:
         kept.append(points[0])
-        points = points[np.hypot(*(points - points[0]).T) >= spacing * (1 - 1e-10)]
+        points = points[np.hypot(*(points - points[0]).T) >= spacing]
     return np.reshape(kept, (-1, 2))
 
 

@@ -41,7 +41,7 @@ class WindRose:
             "direction_deg": numbers("the wind direction in degrees", direction % 360 % 360),
             "speed_ms": numbers("the wind speed in m/s", self.speed_ms, 0, 150),
             "probability": numbers("the wind's probability", self.probability, 0, 1.001),
-            "turbulence": numbers("the turbulence intensity, as a fraction,", turbulence, 0, 1),
+            "turbulence": numbers("the turbulence intensity (a fraction)", turbulence, 0, 1),
         }
         if self.bin_width_ms is not None:
             per_wind["bin_width_ms"] = numbers("the speed bin's width in m/s", self.bin_width_ms, 0, 150)
@@ -73,9 +73,9 @@ class WindRose:
         """The step of directions evenly spaced round the circle; None for a few single winds."""
         directions = np.unique(self.direction_deg.round(6))
         width = 360 / len(directions)
-        gaps = np.diff(directions, append=directions[0] + 360)
-        # The tolerance admits directions such as 22.5 that were saved as whole degrees.
-        even = np.abs(gaps - width).max() <= 0.03 * width
+        wander = np.ptp(directions - width * np.arange(len(directions)))
+        rounded = width >= 3 and not (directions % 1).any()  # such as 11.25 saved as 11
+        even = wander <= max(0.03 * width, 1.0 * rounded)
         return width if len(directions) >= 4 and even else None
 
     def take(self, index: Any, **changes: Any) -> "WindRose":

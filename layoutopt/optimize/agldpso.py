@@ -256,7 +256,9 @@ def advance(problem: Problem, state: State, options: Swarming, threads: int) -> 
     if options.positions:
         design = repaired(problem, problem.placed(desk.x[0], desk.y[0])) or design
     if options.yaw:
-        design["yaw"] = problem.yaw_in_degrees(desk.yaw[0])
+        limit = problem.case.max_yaw_deg  # which rounding in float32 can pass
+        yaw_deg = np.clip(np.degrees(desk.yaw[0].astype(float)), -limit, limit)
+        design["yaw"] = problem.only_live(yaw_deg)
     memory = {"place": swarm.place, "velocity": swarm.velocity, "fitness": swarm.fitness, "size": size}
     return (
         design

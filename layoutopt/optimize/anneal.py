@@ -88,9 +88,7 @@ def _yaw_deg(problem: Problem, pairs: Pairs, wakes: Wakes, spots: Any) -> Any:
     case = problem.case
     rebuild(pairs, wakes, *spots)
     choice = wakes.sums.reshape(case.count, -1, len(YAW_SHARES)).argmin(axis=2).T
-    yaw, live = np.zeros((len(case.rose), case.count)), problem.live_winds
-    yaw[live] = (YAW_SHARES * case.max_yaw_deg)[choice][direction_index(case.rose)[live]]
-    return yaw
+    return problem.only_live((YAW_SHARES * case.max_yaw_deg)[choice][direction_index(case.rose)])
 
 
 def advance(problem: Problem, state: State, options: Annealing, threads: int) -> State:

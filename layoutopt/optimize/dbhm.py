@@ -57,7 +57,7 @@ def advance(problem: Problem, state: State, options: Decomposing, threads: int) 
     prices += 2 * MU * (shared - copies)
     agreed = np.sqrt(((shared - copies) ** 2).sum(axis=(1, 2))).sum() < AGREEMENT_M
 
-    best = {key: state[key] for key in ("x", "y", "yaw") if key in state}
+    best: State = {key: state[key] for key in ("x", "y", "yaw") if key in state}
     if layout := repaired(problem, problem.placed(*shared)):
         offer = yaw_table.improve(problem, layout | {"yaw": yaw}, problem.live_winds, 1, threads)
         if problem.aep_gwh(offer) > state["aep"]:

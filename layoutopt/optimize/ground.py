@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
-from layoutopt.farm import Case, Site
+from layoutopt.farm import Case, InputError, Site
 from layoutopt.farm.constraints import required_spacing_m
 from layoutopt.optimize.chance import below, uniform
 from layoutopt.wakes.jit import inlined, kernel
@@ -35,6 +35,8 @@ class Ground(NamedTuple):
 
 def new_ground(case: Case, site: Site, centre_m: tuple[float, float]) -> Ground:
     shape = translate(site.allowed, -centre_m[0], -centre_m[1]).buffer(-MARGIN_M, join_style="mitre")
+    if shape.is_empty:
+        raise InputError("the site is under a millimetre wide; check its vertices")
     low, high = np.reshape(shape.bounds, (2, 2))
     circle = np.zeros(3)
     if exact := site.plain_circle:

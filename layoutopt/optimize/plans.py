@@ -153,8 +153,9 @@ def from_sequential(problem: Problem, search: Search) -> list[Step]:
 def _limiting(problem: Problem) -> list[Step]:
     if problem.case.max_yaw_step_deg is None:
         return []
-    seconds = 3 * _YAW_PASS_SWEEPS * _sweep_seconds(problem)
-    return [Step("yaw step limit", yaw_table.limit_steps, None, 1, seconds, binding=True)]
+    seconds = 3 * _YAW_PASS_SWEEPS * problem.sweep_seconds(len(problem.case.rose))
+    options = yaw_table.Steering(3, _slices(seconds / 9))
+    return [Step("yaw step limit", yaw_table.limit_steps, options, 1, seconds, binding=True)]
 
 
 PLANS = {"auto": _auto, "agldpso": _agldpso, "dbhm": _dbhm}

@@ -65,20 +65,25 @@ class Problem:
         return state["x"] - self.exact.centre_m[0], state["y"] - self.exact.centre_m[1]
 
     def placed(self, x: Any, y: Any) -> State:
-        """Centred positions back on the map; fixed turbines keep their coordinates to the last bit."""
-        case, (east, north) = self.case, self.exact.centre_m
-        return {
-            "x": np.where(case.fixed, case.start.x_m, np.asarray(x, float) + east),
-            "y": np.where(case.fixed, case.start.y_m, np.asarray(y, float) + north),
-        }
+        """Centred positions back on the map. Those that have not moved keep their last bit."""
+        case, design = self.case, {}
+        for key, values, start, centre in zip(
+            "xy", (x, y), (case.start.x_m, case.start.y_m), self.exact.centre_m, strict=True
+        ):
+            design[key] = np.where(
+                case.fixed | (values == start - centre), start, np.asarray(values, float) + centre
+            )
+        return design
 
     def yaw_of(self, state: State) -> Any:
         """The state's yaw table, or one of zeros."""
         return state["yaw"] if "yaw" in state else np.zeros((len(self.case.rose), self.case.count))
 
-    def yaw_in_degrees(self, yaw: Any) -> Any:
-        """Rounding in float32 must not take an angle past the limit."""
-        return np.clip(np.degrees(np.asarray(yaw, float)), -self.case.max_yaw_deg, self.case.max_yaw_deg)
+    def only_live(self, yaw_deg: Any) -> Any:
+        """A yaw table with zeros in calms and storms."""
+        table = np.zeros(yaw_deg.shape)
+        table[self.live_winds] = yaw_deg[self.live_winds]
+        return table
 
     def aep_gwh(self, state: State) -> float:
         return self.exact.aep_gwh(state["x"], state["y"], state.get("yaw"))
@@ -113,4 +118,7 @@ def _live_winds(problem: Problem) -> Any:
     deep_wake = replace(case, rose=replace(case.rose, speed_ms=case.rose.speed_ms * 0.55))
     free = problem.free.power_kw
     live: Any = (np.abs(free - score_without_wakes(deep_wake).power_kw) > 1e-3 * free).any(axis=1)
+    # In a storm, steering could shade a neighbour back under its cut-out; no operator would.
+    cut_out_ms = np.array([turbine.cut_out_ms for turbine in case.turbines])[case.type_index]
+    live &= (problem.free.speed_ms <= cut_out_ms + 1e-9).all(axis=1)
     return winds[live[winds]]

@@ -17,17 +17,17 @@ def repaired(problem: Problem, state: State) -> State | None:
     return problem.placed(x, y) if separate(problem.ground, x, y, 500) else None
 
 
+def _feasible(problem: Problem, state: State) -> State | None:
+    return repaired(problem, state) if violations(problem.case, design_of(state)) else state
+
+
 def feasible_start(problem: Problem) -> State:
     """The case's own layout if it is feasible or nearly so, and else a fresh one."""
     case = problem.case
     if case.site is None:
         raise InputError("placing turbines needs a site; give one with --boundary")
-    given = {"x": case.start.x_m, "y": case.start.y_m}
-    nudged = repaired(problem, given)
-    if not violations(case, design_of(given)):
+    if given := _feasible(problem, {"x": case.start.x_m, "y": case.start.y_m}):
         return given
-    if nudged is not None:
-        return nudged
     x, y, free = case.start.x_m.copy(), case.start.y_m.copy(), ~case.fixed
     fixed = np.column_stack([x, y])[case.fixed]
     refusal = None
@@ -38,7 +38,7 @@ def feasible_start(problem: Problem) -> State:
         except InputError as error:
             refusal = refusal or error
             continue
-        if fresh := repaired(problem, {"x": x, "y": y}):
+        if fresh := _feasible(problem, {"x": x, "y": y}):
             return fresh
     raise refusal or InputError("the turbines do not fit on this site; lower --count or --min-spacing")
 

@@ -13,7 +13,8 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from layoutopt.farm import Stage
+from layoutopt.farm import Design, Stage
+from layoutopt.farm.constraints import violations
 from layoutopt.optimize.chance import new_stream
 from layoutopt.optimize.problem import Problem, State
 
@@ -78,6 +79,9 @@ def scored(problem: Problem, state: State) -> State:
 def _slice(problem: Problem, step: Step, state: State, threads: int) -> State:
     done = int(state.get("slice", 0))
     after = step.advance(problem, state | {"slice": done}, step.options, threads)
+    moved = not all(np.array_equal(after[key], state[key]) for key in "xy")
+    if moved and violations(problem.case, Design(after["x"], after["y"])):
+        after |= {"x": state["x"], "y": state["y"]}  # a site so full that rounding decides
     kept = scored(problem, after)
     history = np.vstack([*state.get("history", ()), (after["evaluations"], kept["aep"])])
     facts = {"slice": done + 1, "history": history, "fraction": after["fraction"]}

@@ -14,7 +14,7 @@ from layoutopt.optimize.repair import feasible_start
 from layoutopt.optimize.runner import Checkpoint, Progress, Run, Runner, scored
 from layoutopt.optimize.search import Search
 from layoutopt.optimize.workers import workers
-from layoutopt.optimize.yaw_steps import largest_step_deg, within_step
+from layoutopt.optimize.yaw_steps import within_step
 from layoutopt.wakes import assess
 
 GOALS = ("joint", "sequential", "layout", "yaw")
@@ -70,13 +70,8 @@ def _start(problem: Problem, goal: str) -> State:
     offers = [layout]
     if goal in ("yaw", "joint") and problem.steers and given.yaw_deg is not None:
         yaw = np.clip(given.yaw_deg, -case.max_yaw_deg, case.max_yaw_deg) * ~case.fixed + 0.0
-        offers.append(layout | {"yaw": _keeping_steps(case, yaw)})
+        offers.append(layout | {"yaw": within_step(case, yaw)})
     return max((scored(problem, offer) for offer in offers), key=lambda state: state["aep"])
-
-
-def _keeping_steps(case: Case, yaw: np.ndarray) -> np.ndarray:
-    kept = case.max_yaw_step_deg is None or largest_step_deg(case, yaw) <= case.max_yaw_step_deg
-    return yaw if kept else within_step(case, yaw)
 
 
 def _outcome(problem: Problem, run: Run, floors: list[State]) -> State:
@@ -84,7 +79,7 @@ def _outcome(problem: Problem, run: Run, floors: list[State]) -> State:
     best = run.best
     offers = [best]
     if "yaw" in best:
-        steered = scored(problem, best | {"yaw": _keeping_steps(problem.case, best["yaw"])})
+        steered = scored(problem, best | {"yaw": within_step(problem.case, best["yaw"])})
         offers = [steered, scored(problem, {"x": best["x"], "y": best["y"]})]
     return max(offers + floors, key=lambda state: state["aep"])
 

@@ -13,7 +13,7 @@ import numpy as np
 from layoutopt.optimize.problem import Problem, State
 from layoutopt.optimize.team import together
 from layoutopt.optimize.vectors import WIDTH, add_scaled, load, splat, store
-from layoutopt.optimize.yaw_steps import neighbour_bounds, within_step
+from layoutopt.optimize.yaw_steps import COLOURS, neighbour_bounds, within_step
 from layoutopt.wakes import block as b
 from layoutopt.wakes import kernels
 from layoutopt.wakes.block import HEADER, ROW, Block
@@ -176,16 +176,21 @@ def improve(
     return {"x": state["x"], "y": state["y"], "yaw": yaw_deg, "evaluations": sum(trials) / len(case.rose)}
 
 
-def limit_steps(problem: Problem, state: State, options: None, threads: int) -> State:
-    """The design with no larger change of yaw between neighbouring directions than the case allows."""
-    case, spent = problem.case, 0.0
-    design = state | {"yaw": within_step(case, problem.yaw_of(state))}
-    for _ in range(3):
-        for colour in range(3):  # winds of one colour are never neighbours, so they can move together
-            winds, bounds = neighbour_bounds(case, design["yaw"], colour)
-            design = improve(problem, design, winds, 1, threads, bounds)
-            spent += design["evaluations"]
-    return design | {"evaluations": spent, "fraction": 1.0}
+def limit_steps(problem: Problem, state: State, options: Steering, threads: int) -> State:
+    """Keep the case's limit on steps of yaw, then win back what it allows; `slices` is for each colour."""
+    case, done = problem.case, state["slice"]
+    turn, part = divmod(done, options.slices)
+    yaw = within_step(case, problem.yaw_of(state))
+    # Winds of one colour are never neighbours, so they can move together.
+    winds, bounds = neighbour_bounds(case, yaw, turn % COLOURS)
+    winds = winds[np.isin(winds, problem.live_winds)]
+    design = improve(
+        problem, state | {"yaw": yaw}, np.array_split(winds, options.slices)[part], 1, threads, bounds
+    )
+    return design | {
+        "evaluations": design["evaluations"] + state.get("evaluations", 0),
+        "fraction": (done + 1) / (options.passes * COLOURS * options.slices),
+    }
 
 
 def advance(problem: Problem, state: State, options: Steering, threads: int) -> State:
@@ -193,8 +198,7 @@ def advance(problem: Problem, state: State, options: Steering, threads: int) -> 
     blocks = -(-len(winds) // WIDTH)
     first, last = (WIDTH * (blocks * k // options.slices) for k in (done, done + 1))
     if done == 0 and "yaw" in state:
-        live = np.isin(np.arange(len(problem.case.rose)), winds)
-        state = state | {"yaw": state["yaw"] * live[:, None] + 0.0}
+        state = state | {"yaw": problem.only_live(state["yaw"])}
     design = improve(problem, state, winds[first:last], options.passes, threads)
     return design | {
         "evaluations": design["evaluations"] + state.get("evaluations", 0),

@@ -1,9 +1,11 @@
 """How kernels are compiled and cached."""
 
+import atexit
 import hashlib
 import inspect
 import logging
 import os
+import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,6 +16,8 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import event
+
+from layoutopt.farm import notice
 
 VECTOR_BYTES = 64
 
@@ -26,7 +30,11 @@ def _cache_root() -> Path:
         root.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=root).close()
     except OSError:
-        return Path(tempfile.mkdtemp(prefix="wfopt-"))
+        notice(
+            f"{root} cannot be written, so every run compiles afresh; set NUMBA_CACHE_DIR to a folder that can"
+        )
+        root = Path(tempfile.mkdtemp(prefix="wfopt-"))
+        atexit.register(shutil.rmtree, root, ignore_errors=True)
     return root
 
 

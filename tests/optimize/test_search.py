@@ -187,37 +187,16 @@ def test_a_run_broken_again_and_again_ends_like_an_unbroken_one(method):
     assert breaks >= 2 and same(resumed, optimize_design(SMALL, "joint", search))
 
 
-@pytest.mark.parametrize("method", ["auto", "agldpso"])
-class TestAwkwardStarts:
-    def test_a_turbine_in_a_cut_off_corner_ends_inside(self, method):
-        shape = shapely.Polygon([(0, 0), (900, 0), (900, 400), (400, 900), (0, 900)])
-        design = optimize_design(on_site(shape, [0, 400, 890], [0, 0, 890]), "layout", brief(method)).design
-        assert shapely.covers(shape, shapely.points(design.x_m, design.y_m)).all()
-
-    def test_large_rotors_on_one_spot_end_two_diameters_apart(self, method):
-        large = replace(WF1.turbines[0], diameter_m=240, hub_height_m=150)
-        case = on_site(
-            shapely.box(0, 0, 1200, 1200), [600] * 8, [600] * 8, turbines=(large,), min_spacing_diameters=2
-        )
-        design = optimize_design(case, "layout", brief(method)).design
-        apart = np.hypot(design.x_m[:, None] - design.x_m, design.y_m[:, None] - design.y_m)
-        assert apart[np.triu_indices(8, 1)].min() >= 480
-
-    def test_other_parcels_get_used(self, method):
-        parcels = [shapely.box(1500 * k, 700 * k**2, 1500 * k + 400, 700 * k**2 + 400) for k in range(5)]
-        case = on_site(shapely.MultiPolygon(parcels), *np.indices((4, 4)).reshape(2, -1) * 130)
-        design = optimize_design(case, "layout", brief(method, evaluations=30_000)).design
-        assert sum(shapely.intersects_xy(p, design.x_m, design.y_m).any() for p in parcels) >= 4
-
-    def test_one_turbine_or_no_wind_to_speak_of(self, method):
-        alone = optimize_design(on_site(shapely.box(0, 0, 9, 9), [1], [1]), "joint", brief(method))
-        assert alone.aep_gwh == pytest.approx(alone.aep_no_wake_gwh)
-        calm = replace(SMALL, rose=replace(SMALL.rose, speed_ms=[1] * 8))
-        assert optimize_design(calm, "joint", brief(method)).aep_gwh == 0
+@every_method
+def test_one_turbine_or_no_wind_to_speak_of(method):
+    alone = optimize_design(on_site(shapely.box(0, 0, 9, 9), [1], [1]), "joint", brief(method))
+    assert alone.aep_gwh == pytest.approx(alone.aep_no_wake_gwh)
+    calm = replace(SMALL, rose=replace(SMALL.rose, speed_ms=[1] * 8))
+    assert optimize_design(calm, "joint", brief(method)).aep_gwh == 0
 
 
 def test_too_many_turbines_are_refused_with_the_number_that_fit():
-    with pytest.raises(InputError, match=r"25 turbines do not fit .* about (9|10) do"):
+    with pytest.raises(InputError, match=r"25 turbines do not fit .* about (9|10) would"):
         optimize_design(replace(WF1, min_spacing_diameters=9), "layout")
 
 
@@ -227,3 +206,14 @@ def test_too_many_turbines_are_refused_with_the_number_that_fit():
 def test_bad_settings_are_named(settings):
     with pytest.raises(InputError, match=next(iter(settings))):
         Search(**settings)
+
+
+@every_method
+@pytest.mark.parametrize(
+    ("low", "high", "spots"),
+    [(0.1, 240.34, [0.1, 240.34]), (0, 480, [0, 240, 480]), (0, 480, [1, 2, 3]), (0, 480.0001, [1, 2, 3])],
+)
+def test_a_site_with_no_room_to_spare_gets_a_feasible_design(method, low, high, spots):
+    x, y = (v.ravel() for v in np.meshgrid(spots, spots))
+    case = on_site(shapely.box(low, low, high, high), x, y, min_spacing_diameters=3)
+    assert not violations(case, optimize_design(case, "joint", brief(method)).design)

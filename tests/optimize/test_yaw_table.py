@@ -35,6 +35,7 @@ def test_the_sign_changes_once_alike_at_each_speed_and_the_last_row_stays_at_zer
 def test_yaw_is_exactly_zero_where_it_gains_nothing():
     assert not table(in_line(directions=[0, 45, 250])).any()
     assert not table(in_line(speeds=[2, 20, 30])).any()
+    assert not table(in_line(4, speeds=[25.05, 25.2, 25.4])).any()  # steering could shade one under cut-out
 
 
 @pytest.mark.parametrize("model", ["gauss", "dou"])
@@ -80,3 +81,9 @@ def test_the_swarm_and_the_table_find_the_same_gain_without_a_site():
 def test_a_model_without_yaw_says_so(caplog):
     assert table(in_line(model="iea37")) is None
     assert "has no yaw" in caplog.text
+
+
+def test_the_step_limit_holds_where_each_sector_has_its_own_speed():
+    rose = WindRose(np.arange(12) * 30 + 15, 7 + np.arange(12) / 10, [1 / 12] * 12).spread(2)
+    yaw = table(replace(in_line(3), rose=rose, max_yaw_step_deg=4))
+    assert yaw.any() and np.abs(yaw - np.roll(yaw, 1, axis=0)).max() <= 4

@@ -161,3 +161,9 @@ print(result.aep_gwh / result.aep_no_wake_gwh, open("/proc/self/status").read().
 """
     share, peak_kb = map(float, subprocess.check_output([sys.executable, "-c", program]).split())
     assert 0.7 < share < 1 and peak_kb < 1e6
+
+
+@pytest.mark.parametrize("count", [16, 32, 48, 64])
+def test_sectors_saved_in_whole_degrees_are_still_sectors(count):
+    rose = WindRose(np.round(np.arange(count) * 360 / count), [8] * count, [1 / count] * count)
+    assert rose.sector_width_deg == 360 / count and len(rose.spread(2)) == 180
