@@ -13,7 +13,7 @@ from layoutopt.optimize.chance import below, hashed, uniform
 from layoutopt.optimize.ground import Ground, pull_inside
 from layoutopt.optimize.problem import Problem, State
 from layoutopt.optimize.repair import repaired
-from layoutopt.optimize.team import meet, new_gate, together
+from layoutopt.optimize.team import in_step, meet, together
 from layoutopt.optimize.vectors import WIDTH, add_scaled, lane_sum, load, splat, traced
 from layoutopt.wakes.block import Block
 from layoutopt.wakes.jit import aligned, inlined, kernel
@@ -244,11 +244,18 @@ def advance(problem: Problem, state: State, options: Swarming, threads: int) -> 
         for batch in np.split(np.arange(PARTICLES, dtype=np.uint32), SMALLEST_GROUP):
             _evaluate(farm, ground, coding, swarm, desks[0], batch)
         size, spent = int(random.integers(SMALLEST_GROUP, LARGEST_GROUP + 1)), PARTICLES
-    done, gate = state["slice"] + 1, new_gate(threads)
+    done = state["slice"] + 1
     due = options.evaluations * done // options.slices - spent
-    size, more = together(lambda k: _fly(farm, ground, coding, swarm, desks[k], gate, k, size, due), threads)[
-        0
-    ]
+
+    def fly(gate: Any, team: int, evaluations: int) -> int:
+        nonlocal size
+        for other in desks[1:]:
+            other.stream[:] = desks[0].stream
+        arguments = farm, ground, coding, swarm
+        size, more = together(lambda k: _fly(*arguments, desks[k], gate, k, size, evaluations), team)[0]
+        return more
+
+    spent += in_step(fly, due, threads)
 
     desk, best = desks[0], int(swarm.fitness.argmax())
     _evaluate(farm, ground, coding, swarm, desk, np.array([best], np.uint32))
@@ -265,7 +272,7 @@ def advance(problem: Problem, state: State, options: Swarming, threads: int) -> 
         | memory
         | {
             "stream": desk.stream,
-            "evaluations": spent + more,
+            "evaluations": spent,
             "fraction": done / options.slices,
         }
     )

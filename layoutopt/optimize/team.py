@@ -2,6 +2,7 @@
 
 import ctypes
 import sys
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -27,7 +28,7 @@ def _give_way() -> int:
     return ctypes.cast(function, ctypes.c_void_p).value or 0
 
 
-def new_gate(threads: int) -> Any:
+def _new_gate(threads: int) -> Any:
     """Arrivals so far, the number of threads, and how to give way."""
     gate = aligned((3,), np.int64)
     gate[1:] = threads, _give_way()
@@ -63,3 +64,22 @@ def together(work: Callable[[int], Any], threads: int) -> list[Any]:
         return [work(0)]
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(work, range(threads)))
+
+
+def in_step(work: Callable[[Any, int, int], int], due: int, threads: int) -> int:
+    """Call `work(gate, threads, amount)`, which says how much it did, until `due` is done. Gives the total.
+
+    On a busy machine each meeting waits for a thread that is not running, and a team is far slower than one
+    thread. So we time both, and go on alone if need be; the work's result must not depend on which.
+    """
+    done, amount, team, alone = 0, 300, 1, 0.0
+    while done < due:
+        start = time.perf_counter()
+        did = work(_new_gate(team), team, min(amount, due - done) if threads > 1 else due - done)
+        pace = (time.perf_counter() - start) / did
+        if team == 1:
+            team, alone = threads, pace
+        elif pace > 1.5 * alone:
+            team = threads = 1
+        done, amount = done + did, min(3 * amount, 20_000)
+    return done

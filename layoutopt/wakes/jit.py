@@ -30,9 +30,7 @@ def _cache_root() -> Path:
         root.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=root).close()
     except OSError:
-        notice(
-            f"{root} cannot be written, so every run compiles afresh; set NUMBA_CACHE_DIR to a folder that can"
-        )
+        notice(f"{root} cannot be written, so each run compiles afresh; set NUMBA_CACHE_DIR to mend that")
         root = Path(tempfile.mkdtemp(prefix="wfopt-"))
         atexit.register(shutil.rmtree, root, ignore_errors=True)
     return root

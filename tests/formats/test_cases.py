@@ -106,7 +106,7 @@ def test_paths_are_relative_to_the_case_file(tmp_path):
         (MINIMAL + "max_yaw_deg: .nan", "finite"),
         (MINIMAL + "wake: jensen", "choose from"),
         (MINIMAL + "exclusions: [{circle: {x_m: 0, y_m: 0, radius_m: 1000}}]", "whole site"),
-        (MINIMAL.replace("count: 4", "count: 500"), r"about \d+ do"),
+        (MINIMAL.replace("count: 4", "count: 500"), r"about \d+ would"),
         (MINIMAL.replace("count: 4", "count: 2.5"), "whole number"),
         (MINIMAL.replace("count: 4", "x_m: [0, 500], y_m: [0]"), "2 x and 1 y"),
         (MINIMAL.replace("count: 4", "x_m: [0], y_m: [0], fixed: [maybe]"), "yes or no"),

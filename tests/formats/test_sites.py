@@ -53,7 +53,7 @@ def test_vertex_tables(tmp_path, text, area):
         ("x,y\n0,0\n2000,0\n2000,oops\n0,2000\n", "line 4"),
         ("x,y\n0,0\n1.6,0\n1.6,1.6\n0,1.6\n", "too little for metres"),
         ("lon,lat\n55,108\n55.1,108\n55,108.1\n", "is no latitude"),
-        ("x,y\n0,0\n100,0\n0,100\n", r"about \d+ do"),
+        ("x,y\n0,0\n100,0\n0,100\n", r"about \d+ would"),
     ],
 )
 def test_bad_boundaries_name_the_cause(tmp_path, text, message):
