@@ -17,7 +17,6 @@ from layoutopt.optimize.search import EFFORTS, Search
 _SWARM_EVALUATIONS = 4_000_000
 _SWARM_LIFE = 1_000_000  # by then a swarm has closed on one design, and a fresh one is the better buy
 _GRADIENT_SWEEPS = 6  # what a gradient costs
-_YAW_PASS_SWEEPS = 400  # and one pass of the yaw table
 
 
 def _core_seconds(problem: Problem, search: Search) -> float:
@@ -55,6 +54,11 @@ def _sweep_seconds(problem: Problem) -> float:
     return problem.sweep_seconds(len(problem.live_winds))
 
 
+def _pass_seconds(problem: Problem) -> float:
+    """One pass of the yaw table, which tries about ten angles for each turbine."""
+    return 9 * problem.case.count * _sweep_seconds(problem)
+
+
 def _polishing(problem: Problem, search: Search, jobs: int) -> Step:
     step_seconds = _GRADIENT_SWEEPS * _sweep_seconds(problem) + 1e-4
     exact = step_seconds < 1e-3  # float32 would stop a little short of the top
@@ -64,32 +68,39 @@ def _polishing(problem: Problem, search: Search, jobs: int) -> Step:
     return Step("polish", polish.advance, options, jobs, steps * step_seconds)
 
 
-def _steering(problem: Problem, search: Search, name: str, jobs: int, passes: int | None = None) -> Step:
-    pass_seconds = _YAW_PASS_SWEEPS * _sweep_seconds(problem)
-    passes = passes or int(np.clip(0.2 * _core_seconds(problem, search) / pass_seconds, 1, 6))
-    seconds = pass_seconds * min(passes, 3)
+def _passes(problem: Problem, search: Search, least: int) -> int:
+    return int(np.clip(0.2 * _core_seconds(problem, search) / max(_pass_seconds(problem), 1e-4), least, 6))
+
+
+def _steering(problem: Problem, name: str, jobs: int, passes: int) -> Step:
+    seconds = _pass_seconds(problem) * min(passes, 3)  # most winds settle within three
     options = yaw_table.Steering(passes, _slices(seconds / 2))
     return Step(name, yaw_table.advance, options, jobs, seconds, binding=True)
 
 
 def _finalists(problem: Problem, chains: int) -> int:
     """The stand-in ranks close layouts only roughly, so all go on where that costs little."""
-    return chains if _sweep_seconds(problem) < 3e-4 else 2
+    return chains if _sweep_seconds(problem) < 3e-4 else 2 if _pass_seconds(problem) < 30 else 1
 
 
 def _joint_finish(problem: Problem, search: Search, jobs: int) -> list[Step]:
-    return [_polishing(problem, search, jobs), _steering(problem, search, "final yaw", 1)]
+    return [
+        _polishing(problem, search, jobs),
+        _steering(problem, "final yaw", 1, _passes(problem, search, 1)),
+    ]
 
 
 def _auto(problem: Problem, goal: str, search: Search) -> list[Step]:
     if goal == "yaw":
-        return [_steering(problem, search, "yaw table", 1, {"quick": 1, "normal": 3}.get(search.effort, 6))]
+        return [
+            _steering(problem, "yaw table", 1, _passes(problem, search, 1 if search.effort == "quick" else 2))
+        ]
     first = _annealing(problem, search, goal == "joint")
     jobs = _finalists(problem, first.jobs)
     if goal == "joint":
         return [
             first,
-            _steering(problem, search, "yaw table", jobs, 1),
+            _steering(problem, "yaw table", jobs, 1),
             *_joint_finish(problem, search, jobs),
         ]
     steps = [first, _polishing(problem, search, jobs)]
@@ -136,7 +147,9 @@ def decomposition(problem: Problem, search: Search) -> list[Step]:
     """What DBHM adds to the sequential design."""
     if not problem.steers:
         return []
-    round_seconds = (2 * _YAW_PASS_SWEEPS + dbhm.STEPS * _GRADIENT_SWEEPS) * _sweep_seconds(problem) + 0.02
+    round_seconds = (
+        2 * _pass_seconds(problem) + dbhm.STEPS * _GRADIENT_SWEEPS * _sweep_seconds(problem) + 0.02
+    )
     rounds = int(np.clip(_core_seconds(problem, search) / round_seconds, 2, 500))
     step = Step("dbhm", dbhm.advance, dbhm.Decomposing(rounds), 1, rounds * round_seconds)
     return [step, *_limiting(problem)]
@@ -153,7 +166,7 @@ def from_sequential(problem: Problem, search: Search) -> list[Step]:
 def _limiting(problem: Problem) -> list[Step]:
     if problem.case.max_yaw_step_deg is None:
         return []
-    seconds = 3 * _YAW_PASS_SWEEPS * problem.sweep_seconds(len(problem.case.rose))
+    seconds = 3 * _pass_seconds(problem)
     options = yaw_table.Steering(3, _slices(seconds / 9))
     return [Step("yaw step limit", yaw_table.limit_steps, options, 1, seconds, binding=True)]
 
