@@ -25,18 +25,27 @@ def row(job: str, peer: str, theirs: float, ours: float) -> list[str]:
     return [job, peer, duration(theirs), duration(ours), f"{theirs / ours:,.0f}×"]
 
 
-def swarm_rows() -> tuple[list[str], list[str]]:
+def swarm_rows() -> tuple[list[str], list[list[str]]]:
     case, random, model = load_case("WF1"), np.random.default_rng(0), pywake_gaussian()
     (x, y), yaw = random.uniform(0, 1600, (2, 25)), random.uniform(-30, 30, (25, 8, 1))
     _, theirs = timed(lambda: model.aep(x, y, wd=np.arange(8) * 45, ws=8.85, yaw=yaw, tilt=0), 50)
     warm_up(case, "joint", "agldpso")
-    each = {1: [], 2: []}
-    for workers in (1, 2) * 3:
-        stage = searched(case, "joint", method="agldpso", evaluations=1_000_000, workers=workers)[0].stages[0]
-        each[workers].append(stage.seconds / stage.evaluations)
-    one, two = np.median(each[1]), np.median(each[2])
+
+    def seconds_each(evaluations: int | None, workers: int) -> float:
+        stage = searched(case, "joint", method="agldpso", evaluations=evaluations, workers=workers)[0].stages[
+            0
+        ]
+        return stage.seconds / stage.evaluations
+
+    times = {
+        label: np.median([[seconds_each(budget, workers) for workers in (1, 2)] for _ in range(3)], axis=0)
+        for label, budget in (("One swarm", 1_000_000), ("The default run, of four swarms", None))
+    }
+    cores = [
+        [label, duration(one), duration(two), f"{one / two:.2f}×"] for label, (one, two) in times.items()
+    ]
     job = "One WF1 design inside the swarm, with its bookkeeping"
-    return row(job, "PyWake", theirs, one), [duration(one), duration(two), f"{one / two:.2f}×"]
+    return row(job, "PyWake", theirs, times["One swarm"][0]), cores
 
 
 def scoring_rows() -> list[list[str]]:
@@ -87,7 +96,7 @@ if __name__ == "__main__":
     table(
         "One thread", ["Job", "Peer", "Peer's time", "Our time", "Faster by"], [swarm, *scoring_rows(), yaw]
     )
-    table("One WF1 design inside one swarm", ["One core", "Two cores", "Speed-up"], [cores])
+    table("One WF1 design with `--method agldpso`", ["Run", "One core", "Two cores", "Speed-up"], cores)
     table("That yaw table scored in FLORIS, GWh", ["No yaw", "Serial refine", "Ours"], [scores])
     cases = [(load_case("WF1"), True), (load_case("WF1", wake="gauss"), True), (load_case("IEA37-16"), False)]
     header = ["Sweep", "Vector", "of which 512-bit", "Scalar"]

@@ -37,8 +37,9 @@ class Swarming(NamedTuple):
 class Swarm(NamedTuple):
     place: Any  # [particle][coordinate], padded to whole vectors
     velocity: Any
-    fitness: Any  # AEP less the penalty for crowding
-    shadow: Any  # each particle's projection, for hashing
+    # What each thread tells the others, [turn][thread]; turns alternate, so none overwrites unread news.
+    shadows: Any  # [particle]: the projections, for hashing, of those in its care
+    scores: Any  # [group]: the new fitness of those that it moved
 
 
 class Coding(NamedTuple):
@@ -58,6 +59,9 @@ class Desk(NamedTuple):
 
     block: Block
     stream: Any
+    fitness: Any  # [particle]: AEP less the penalty for crowding
+    shadow: Any
+    owner: Any  # the thread that moved it last, and so has it in its cache
     order: Any
     moves: Any  # [group]: its worst particle and its best
     axis: Any
@@ -77,7 +81,9 @@ def _add_overlap(
 
 
 @kernel
-def _evaluate(farm: Farm, ground: Ground, coding: Coding, swarm: Swarm, desk: Desk, particles: Any) -> None:
+def _evaluate(
+    farm: Farm, ground: Ground, coding: Coding, swarm: Swarm, desk: Desk, particles: Any, scores: Any
+) -> None:
     count, moving = len(particles), len(coding.movable)
     for d in range(count):
         place = swarm.place[particles[d]]
@@ -102,13 +108,13 @@ def _evaluate(farm: Farm, ground: Ground, coding: Coding, swarm: Swarm, desk: De
             for j in range(0, i, WIDTH):
                 spacing = load(coding.spacing, i * row + j)
                 crowded = _add_overlap(crowded, load(x, j), load(y, j), x[i], y[i], spacing)
-        swarm.fitness[particles[d]] = desk.energy[d].sum() - coding.penalty * lane_sum(crowded)
+        scores[d] = desk.energy[d].sum() - coding.penalty * lane_sum(crowded)
 
 
 @kernel
-def _regroup(swarm: Swarm, desk: Desk, size: int) -> tuple[int, int]:
+def _regroup(desk: Desk, size: int) -> tuple[int, int]:
     """Adapt the group size and pick each random group's worst and best. Gives the size and the very best."""
-    fitness, shadow, order = swarm.fitness, swarm.shadow, desk.order
+    fitness, shadow, order = desk.fitness, desk.shadow, desk.order
     best, worst, low, high = 0, 0, shadow[0], shadow[0]
     least = most = fitness[0]
     for p in range(PARTICLES):
@@ -141,7 +147,11 @@ def _regroup(swarm: Swarm, desk: Desk, size: int) -> tuple[int, int]:
             value = fitness[p]
             loser, least = (p if value < least else loser), min(least, value)
             leader, most = (p if value >= most else leader), max(most, value)
-        desk.moves[0, group], desk.moves[1, group] = loser, leader
+        at = group  # sorted by owner, so that threads mostly keep their particles
+        while at > 0 and desk.owner[desk.moves[0, at - 1]] > desk.owner[loser]:
+            desk.moves[0, at], desk.moves[1, at] = desk.moves[0, at - 1], desk.moves[1, at - 1]
+            at -= 1
+        desk.moves[0, at], desk.moves[1, at] = loser, leader
     return size, best
 
 
@@ -168,32 +178,46 @@ def _fly(
     due: int,
 ) -> tuple[int, int]:
     """Run generations until `due` evaluations are spent. Gives the group size and the number spent."""
-    threads, spent, width = gate[1], 0, swarm.place.shape[1]
-    mine = range(PARTICLES * thread // threads, PARTICLES * (thread + 1) // threads)
-    while spent < due:
-        key = below(desk.stream, 1 << 32)
+    threads, spent, width, turn, groups = gate[1], 0, swarm.place.shape[1], 0, 0
+    for p in range(PARTICLES):
+        desk.owner[p] = p * threads // PARTICLES
+    while True:
+        before = desk.stream[0]
+        key, mine = below(desk.stream, 1 << 32), 0
         for k in range(width):
             desk.axis[k] = hashed(key, k)
-        for p in mine:
+        for p in range(PARTICLES):
+            desk.order[mine] = p
+            mine += desk.owner[p] == thread
+        for p in desk.order[: mine * (spent < due)]:
             total = splat(0.0)
             for k in range(0, width, WIDTH):
                 total = add_scaled(total, load(desk.axis, k), load(swarm.place, p * width + k))
-            swarm.shadow[p] = lane_sum(total)
+            swarm.shadows[turn, thread, p] = lane_sum(total)
         meet(gate)
-        size, best = _regroup(swarm, desk, size)
-        meet(gate)
-        groups, key = PARTICLES // size, below(desk.stream, 1 << 32)
+        for group in range(groups):
+            p = desk.moves[0, group]
+            desk.fitness[p] = swarm.scores[turn, desk.owner[p], group]
+        if spent >= due:
+            desk.stream[0] = before  # the next call draws this axis again
+            return size, spent
+        for p in range(PARTICLES):
+            desk.shadow[p] = swarm.shadows[turn, desk.owner[p], p]
+        size, best = _regroup(desk, size)
+        groups, key, turn = PARTICLES // size, below(desk.stream, 1 << 32), 1 - turn
+        for other in range(threads):
+            for group in range(groups * other // threads, groups * (other + 1) // threads):
+                desk.owner[desk.moves[0, group]] = other
         first, last = groups * thread // threads, groups * (thread + 1) // threads
         for group in range(first, last):
             p, leader = desk.moves[0, group], desk.moves[1, group]
             if p != best:  # only in a group of equals; others are reading it
-                _move(
-                    swarm.place[p], swarm.velocity[p], swarm.place[leader], swarm.place[best], key + p * 40503
-                )
-        _evaluate(farm, ground, coding, swarm, desk, desk.moves[0, first:last])
+                place = swarm.place
+                _move(place[p], swarm.velocity[p], place[leader], place[best], key + p * 40503)
+        _evaluate(
+            farm, ground, coding, swarm, desk, desk.moves[0, first:last], swarm.scores[turn, thread, first:]
+        )
         spent += groups
-        meet(gate)
-    return size, spent
 
 
 def coordinates(problem: Problem, positions: bool, yaw: bool) -> int:
@@ -205,6 +229,9 @@ def _new_desk(problem: Problem, coding: Coding, width: int, stream: Any) -> Desk
     return Desk(
         problem.fast.new_block(),
         stream.copy(),
+        np.zeros(PARTICLES),
+        np.zeros(PARTICLES, np.float32),
+        np.zeros(PARTICLES, np.uint32),
         np.zeros(PARTICLES, np.uint32),
         np.zeros((2, batch), np.uint32),
         aligned((width,), np.float32),
@@ -223,26 +250,23 @@ def advance(problem: Problem, state: State, options: Swarming, threads: int) -> 
     coding = Coding(options.positions, max_yaw, x, y, ground.movable, spacing, problem.turbine_gwh)
     used = coordinates(problem, options.positions, options.yaw)
     width = -(-used // WIDTH) * WIDTH
+    threads = min(threads, PARTICLES // LARGEST_GROUP // 2)
     swarm = Swarm(
         aligned((PARTICLES, width), np.float32),
         aligned((PARTICLES, width), np.float32),
-        np.zeros(PARTICLES),
-        np.zeros(PARTICLES, np.float32),
+        aligned((2, threads, 512), np.float32),
+        aligned((2, threads, 64), np.float64),
     )
-    threads = min(threads, PARTICLES // LARGEST_GROUP // 2)
     desks = [_new_desk(problem, coding, width, state["stream"]) for _ in range(threads)]
+    desk, fitness = desks[0], desks[0].fitness
     if "place" in state:
-        swarm.place[:], swarm.velocity[:], swarm.fitness[:] = (
-            state["place"],
-            state["velocity"],
-            state["fitness"],
-        )
+        swarm.place[:], swarm.velocity[:], fitness[:] = state["place"], state["velocity"], state["fitness"]
         size, spent = int(state["size"]), int(state["evaluations"])
     else:
         random = np.random.default_rng(state["stream"])
         swarm.place[:, :used] = random.random((PARTICLES, used))
         for batch in np.split(np.arange(PARTICLES, dtype=np.uint32), SMALLEST_GROUP):
-            _evaluate(farm, ground, coding, swarm, desks[0], batch)
+            _evaluate(farm, ground, coding, swarm, desk, batch, fitness[batch[0] :])
         size, spent = int(random.integers(SMALLEST_GROUP, LARGEST_GROUP + 1)), PARTICLES
     done = state["slice"] + 1
     due = options.evaluations * done // options.slices - spent
@@ -250,15 +274,15 @@ def advance(problem: Problem, state: State, options: Swarming, threads: int) -> 
     def fly(gate: Any, team: int, evaluations: int) -> int:
         nonlocal size
         for other in desks[1:]:
-            other.stream[:] = desks[0].stream
+            other.stream[:], other.fitness[:] = desk.stream, fitness
         arguments = farm, ground, coding, swarm
         size, more = together(lambda k: _fly(*arguments, desks[k], gate, k, size, evaluations), team)[0]
         return more
 
     spent += in_step(fly, due, threads)
 
-    desk, best = desks[0], int(swarm.fitness.argmax())
-    _evaluate(farm, ground, coding, swarm, desk, np.array([best], np.uint32))
+    best = np.array([fitness.argmax()], np.uint32)
+    _evaluate(farm, ground, coding, swarm, desk, best, np.zeros(1))  # leaves its design on the desk
     design = {"x": state["x"], "y": state["y"]}
     if options.positions:
         design = repaired(problem, problem.placed(desk.x[0], desk.y[0])) or design
@@ -266,7 +290,7 @@ def advance(problem: Problem, state: State, options: Swarming, threads: int) -> 
         limit = problem.case.max_yaw_deg  # which rounding in float32 can pass
         yaw_deg = np.clip(np.degrees(desk.yaw[0].astype(float)), -limit, limit)
         design["yaw"] = problem.only_live(yaw_deg)
-    memory = {"place": swarm.place, "velocity": swarm.velocity, "fitness": swarm.fitness, "size": size}
+    memory = {"place": swarm.place, "velocity": swarm.velocity, "fitness": fitness, "size": size}
     return (
         design
         | memory

@@ -62,8 +62,9 @@ def together(work: Callable[[int], Any], threads: int) -> list[Any]:
     """`work(0)`, `work(1)`, ... all at once."""
     if threads == 1:
         return [work(0)]
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, range(threads)))
+    with ThreadPoolExecutor(threads - 1) as pool:
+        others = pool.map(work, range(1, threads))
+        return [work(0), *others]
 
 
 def in_step(work: Callable[[Any, int, int], int], due: int, threads: int) -> int:
@@ -72,14 +73,14 @@ def in_step(work: Callable[[Any, int, int], int], due: int, threads: int) -> int
     On a busy machine each meeting waits for a thread that is not running, and a team is far slower than one
     thread. So we time both, and go on alone if need be; the work's result must not depend on which.
     """
-    done, amount, team, alone = 0, 300, 1, 0.0
+    done, amount, team, alone, behind = 0, 300, 1, 0.0, 0.0
     while done < due:
         start = time.perf_counter()
         did = work(_new_gate(team), team, min(amount, due - done) if threads > 1 else due - done)
-        pace = (time.perf_counter() - start) / did
+        seconds = time.perf_counter() - start
         if team == 1:
-            team, alone = threads, pace
-        elif pace > 1.5 * alone:
+            team, alone = threads, seconds / did
+        elif (behind := behind + seconds - alone * did) > 0.02:  # more than one hiccup's worth
             team = threads = 1
-        done, amount = done + did, min(3 * amount, 20_000)
+        done, amount = done + did, min(5 * amount, 20_000)
     return done
