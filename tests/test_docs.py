@@ -7,7 +7,7 @@ import shutil
 import pytest
 from support import ROOT, invoke
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SEARCHES = {"joint", "sequential", "compare", "layout", "yaw"}
 
 

@@ -13,6 +13,7 @@ from layoutopt.farm.checks import number
 from layoutopt.farm.constraints import place
 from layoutopt.farm.limits import MAX_TURBINES
 from layoutopt.farm.rose import DEFAULT_DIRECTION_STEP_DEG
+from layoutopt.formats.case_name import fleet_name
 from layoutopt.formats.case_sources import TurbineSource, WindSource
 from layoutopt.formats.fleet import Fleet
 from layoutopt.formats.local_frame import Frame
@@ -70,7 +71,7 @@ def build(draft: Draft) -> Case:
     used = dict.fromkeys(spot.turbine for spot in spots)
     types = list(dict.fromkeys([*(turbine for turbine in fleet.listed if turbine in used), *used]))
     case = Case(
-        name=draft.name or "site",
+        name=draft.name or fleet_name([spot.turbine for spot in spots if not spot.fixed] or types),
         turbines=tuple(types),
         rose=rose,
         start=Design(np.array([spot.x_m for spot in spots]), np.array([spot.y_m for spot in spots])),

@@ -143,7 +143,7 @@ def _wind(draft: Draft, entry: Any, folder: Path, source: str) -> None:
 
 def _options(entry: dict[str, Any]) -> dict[str, Any]:
     def checked(key: str, value: Any) -> Any:
-        if key == "normalize":
+        if key in ("normalize", "estimate_ct"):
             return value is True
         return text_of(value, key) if key.endswith(("_unit", "_column")) else number(key, value)
 

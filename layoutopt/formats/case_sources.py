@@ -10,9 +10,17 @@ from layoutopt.formats.text import in_file
 from layoutopt.formats.turbines import read_turbine
 from layoutopt.formats.winds import read_wind
 
-TURBINE_OPTIONS = ("diameter_m", "hub_height_m", "power_unit")
+TURBINE_OPTIONS = ("diameter_m", "hub_height_m", "power_unit", "estimate_ct")
 ROSE_OPTIONS = ("height_m", "shear_exponent", "veer_deg", "turbulence", "air_density_kg_m3")
-WIND_FILE_OPTIONS = ("height_m", "roughness_m", "speed_column", "direction_column", "speed_unit", "normalize")
+WIND_FILE_OPTIONS = (
+    "height_m",
+    "roughness_m",
+    "speed_column",
+    "direction_column",
+    "speed_unit",
+    "direction_unit",
+    "normalize",
+)
 
 
 def given(**options: Any) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from layoutopt.farm.checks import number
 from layoutopt.formats.builtin import resolve, user_path
 from layoutopt.formats.case_draft import Draft, build, turbine_count
 from layoutopt.formats.case_file import read_case_file
+from layoutopt.formats.case_name import site_name
 from layoutopt.formats.case_sources import TurbineSource, WindSource, given
 from layoutopt.formats.projection import parse_crs
 from layoutopt.formats.raw_shapes import setback
@@ -57,10 +58,12 @@ def load_case(
     diameter_m: float | None = None,
     hub_height_m: float | None = None,
     power_unit: str | None = None,
+    estimate_ct: bool = False,
     roughness_m: float | None = None,
     speed_column: str | None = None,
     direction_column: str | None = None,
     speed_unit: str | None = None,
+    direction_unit: str | None = None,
     normalize: bool = False,
     crs: str | None = None,
 ) -> Case:
@@ -79,12 +82,13 @@ def load_case(
                 "no turbine or wind is given; add --turbine and --wind, "
                 f"or take them from a case, as with --case {DEFAULT_CASE}"
             )
-        draft = Draft(name=Path(str(boundary or layout or "site").partition("circle:")[0]).stem)
+        draft = Draft(name=site_name(boundary, layout))
     else:
         draft = _read(resolve("cases", DEFAULT_CASE if source is None else source))
         draft.layout_is_inherited = layout is None
         draft.yaw = draft.yaw and draft.yaw._replace(optional=True)
-    _replace_turbine(draft, turbine, diameter_m, hub_height_m, power_unit)
+    file_options = given(power_unit=power_unit, estimate_ct=estimate_ct or None)
+    _replace_turbine(draft, turbine, diameter_m, hub_height_m, file_options)
     wind_options = given(
         height_m=wind_height_m,
         shear_exponent=shear_exponent,
@@ -95,6 +99,7 @@ def load_case(
         speed_column=speed_column,
         direction_column=direction_column,
         speed_unit=speed_unit,
+        direction_unit=direction_unit,
         normalize=normalize or None,
     )
     _replace_wind(draft, wind, wind_options, direction_step_deg)
@@ -120,17 +125,23 @@ def _read(path: Path) -> Draft:
 
 
 def _replace_turbine(
-    draft: Draft, source: Source | None, diameter_m: float | None, hub_m: float | None, power_unit: str | None
+    draft: Draft,
+    source: Source | None,
+    diameter_m: float | None,
+    hub_m: float | None,
+    file_options: dict[str, Any],
 ) -> None:
     sizes = given(diameter_m=diameter_m, hub_height_m=hub_m)
     if source is not None:
-        draft.own_turbine = TurbineSource(resolve("turbines", source), sizes | given(power_unit=power_unit))
+        draft.own_turbine = TurbineSource(resolve("turbines", source), sizes | file_options)
     elif len(draft.turbines) == 1:
         ((label, only),) = draft.turbines.items()
-        unit = given(power_unit=power_unit) if isinstance(only.origin, Path) else {}
+        unit = file_options if isinstance(only.origin, Path) else {}
         draft.turbines[label] = TurbineSource(only.origin, only.options | sizes | unit)
-    elif draft.turbines and (diameter_m is not None or power_unit is not None):
-        raise InputError("--diameter and --power-unit are for one turbine type; set them in the case file")
+    elif draft.turbines and (diameter_m is not None or file_options):
+        raise InputError(
+            "--diameter, --power-unit and --estimate-ct are for one turbine type; set them in the case file"
+        )
     draft.hub_height_m = hub_m
     if source is not None or sizes:
         draft.keep_speeds = False

@@ -15,6 +15,7 @@ class TurbineOptions:
     hub_height_m: float | None = None
     air_density_kg_m3: float | None = None  # at the site
     power_unit: str | None = None
+    estimate_ct: bool = False
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class WindOptions:
     direction_column: str | None = None
     speed_unit: str | None = None
     normalize: bool = False
+    direction_unit: str | None = None
 
 
 def mention_unused(path: Path, meant_for: str, flags: Mapping[str, object]) -> None:

@@ -47,6 +47,7 @@ def read_turbine(
     hub_height_m: float | None = None,
     air_density_kg_m3: float | None = None,
     power_unit: str | None = None,
+    estimate_ct: bool = False,
     base_dir: str | Path | None = None,
 ) -> Turbine:
     """The turbine of a built-in name, or of a file relative to `base_dir`.
@@ -59,7 +60,9 @@ def read_turbine(
     size = {key: number(key, value, 0.1, 1000) for key, value in sizes.items() if value is not None}
     if air_density_kg_m3 is not None:
         air_density_kg_m3 = number("the air density in kg/m3", air_density_kg_m3, 0.3, 2)
-    options = TurbineOptions(size.get("diameter_m"), size.get("hub_height_m"), air_density_kg_m3, power_unit)
+    options = TurbineOptions(
+        size.get("diameter_m"), size.get("hub_height_m"), air_density_kg_m3, power_unit, estimate_ct
+    )
     path = resolve("turbines", name_or_path, base_dir)
     reader = _READERS.get(path.suffix.lower(), read_turbine_table)
     if reader is not read_turbine_table:

@@ -10,9 +10,10 @@ import numpy as np
 from layoutopt.farm import Floats, InputError, WindRose, notice
 from layoutopt.farm.checks import number, numbers
 from layoutopt.formats.cells import COMMENT
-from layoutopt.formats.climate import NEAR_SUM, distance_from_whole, rose_from_weibull, rose_from_winds
+from layoutopt.formats.climate import NEAR_SUM, distance_from_whole, rose_from_winds
 from layoutopt.formats.reader_options import WindOptions
 from layoutopt.formats.text import read_text
+from layoutopt.formats.weibull import rose_from_weibull
 from layoutopt.formats.wind_table import read_wind_table
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,2})?", re.ASCII)

@@ -1,4 +1,4 @@
-"""The columns of wind tables: their names, the heights in them, and compass points and ranges as cells."""
+"""The columns of wind tables: their names, the heights in them, and compass points as cells."""
 
 import re
 from dataclasses import dataclass, replace
@@ -7,6 +7,7 @@ import numpy as np
 
 from layoutopt.farm import Floats, InputError, notice
 from layoutopt.formats import units
+from layoutopt.formats.bin_labels import range_ends, speed_ranges
 from layoutopt.formats.reader_options import unit_factor
 from layoutopt.formats.table import BRACKETS, Column, Table
 from layoutopt.formats.units import squash
@@ -43,7 +44,6 @@ TURBULENCE = Column(
     units.FRACTION,
 )
 
-RANGE = re.compile(r"[\[(]?(\d+(?:[.,]\d+)?)°?\s*(?:-|\u2013|to|\.\.|, )\s*(\d+(?:[.,]\d+)?)[\])]?\s*(\D*)")
 # What may follow a column's name: a height, a boom or a sensor, and a word for the mean.
 _QUALIFIERS = re.compile(r"s?(?:mean|avg)?(?:at)?(?:(?:\d+m?[a-z]{0,2}\d?)|hub(?:height)?)?(?:mean|avg|wvt)?")
 _SPREAD = re.compile(r"sd$|st$")
@@ -111,17 +111,9 @@ def _sensor(table: Table, index: int, column: Column) -> Sensor:
     return Sensor(index, replace(column, names=(stem, *column.names)), height_m or None)
 
 
-def _ranges(table: Table, index: int) -> Floats | None:
-    """The two ends of cells such as '4-6', if every cell is one."""
-    cells = table.texts(index)
-    if not all(map(RANGE.fullmatch, cells)):
-        return None
-    return np.array([RANGE.sub(r"\1 \2", cell).replace(",", ".").split() for cell in cells], dtype=float).T
-
-
 def read_directions(table: Table, index: int, column: Column = DIRECTION, *, gaps: bool = False) -> Floats:
     """Degrees from numbers, compass points, or sectors such as '345-15'."""
-    if (ends := _ranges(table, index)) is not None:
+    if (ends := range_ends(table, index)) is not None:
         return (ends[0] + (ends[1] - ends[0]) % 360 / 2) % 360
     cells = table.texts(index)
     points = {cell: str(COMPASS[squash(cell)]) for cell in set(cells) if squash(cell) in COMPASS}
@@ -143,11 +135,8 @@ def read_speeds(
     """Speeds in m/s, and the widths of their bins where the cells are ranges."""
     index = sensor.index
     factor = unit_factor(table, index, sensor.column, unit, "--speed-unit")
-    if (ends := _ranges(table, index)) is not None:
-        table.refuse(index, ends[1] <= ends[0], "is no range of speeds; put the lower one first")
-        suffix = squash(RANGE.sub(r"\3", table.rows[0][index]))
-        ends = ends * (factor or sensor.column.units.get(suffix, 1.0))
-        return ends.mean(0), ends[1] - ends[0]
+    if (bins := speed_ranges(table, index, factor)) is not None:
+        return bins
     # With no known unit, the table tells of any other that the header states.
     speed = table.numbers(index, sensor.column if factor is None else None, gaps=gaps)
     if gaps:

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from layoutopt.farm import InputError, WindRose
+from layoutopt.formats.bin_labels import RANGE
 from layoutopt.formats.cells import TOTALS, numeral
 from layoutopt.formats.climate import rose_from_winds
 from layoutopt.formats.reader_options import WindOptions
 from layoutopt.formats.table import Table
 from layoutopt.formats.units import squash
-from layoutopt.formats.wind_columns import COMPASS, RANGE, SPEED, Sensor, read_directions, read_speeds
+from layoutopt.formats.wind_columns import COMPASS, SPEED, Sensor, read_directions, read_speeds
 from layoutopt.formats.wind_series import has_time
 
 _PREFIX = re.compile(r"^(ws|wd|speed|dir|direction)[ _=]*(?=\d[\d.,-]*$)", re.IGNORECASE)

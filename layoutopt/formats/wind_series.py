@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from layoutopt.farm import Floats, InputError, WindRose, notice
-from layoutopt.formats.climate import rose_from_series
+from layoutopt.formats.binning import rose_from_series
 from layoutopt.formats.reader_options import WindOptions
 from layoutopt.formats.table import BRACKETS, Table
 from layoutopt.formats.units import squash

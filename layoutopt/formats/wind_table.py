@@ -7,9 +7,10 @@ import numpy as np
 
 from layoutopt.farm import Floats, InputError, WindRose, notice
 from layoutopt.formats import units
-from layoutopt.formats.climate import rose_from_weibull, rose_from_winds
+from layoutopt.formats.climate import rose_from_winds
 from layoutopt.formats.reader_options import WindOptions
 from layoutopt.formats.table import Column, Table, read_table
+from layoutopt.formats.weibull import rose_from_weibull
 from layoutopt.formats.wind_columns import (
     DIRECTION,
     SPEED,

@@ -6,7 +6,8 @@ import numpy as np
 
 from layoutopt.farm import InputError, WindRose
 from layoutopt.farm.checks import number
-from layoutopt.formats.climate import EXACT_SUM, rose_from_weibull, rose_from_winds
+from layoutopt.formats.climate import EXACT_SUM, rose_from_winds
+from layoutopt.formats.weibull import rose_from_weibull
 from layoutopt.formats.wind_columns import COMPASS
 from layoutopt.formats.yaml_file import check_keys, entry
 

@@ -9,7 +9,9 @@ import numpy as np
 from layoutopt.farm import Floats, InputError, WindRose, notice
 from layoutopt.farm.checks import at_most, number
 from layoutopt.farm.limits import MAX_YAML_NODES
-from layoutopt.formats.climate import rose_from_series, rose_from_weibull, rose_from_winds
+from layoutopt.formats.binning import rose_from_series
+from layoutopt.formats.climate import rose_from_winds
+from layoutopt.formats.weibull import rose_from_weibull
 from layoutopt.formats.yaml_file import entry
 
 _DIRECTION, _SPEED, _TURBULENCE = "wind_direction", "wind_speed", "turbulence_intensity"

@@ -44,6 +44,7 @@ def read_wind(
     speed_column: str | None = None,
     direction_column: str | None = None,
     speed_unit: str | None = None,
+    direction_unit: str | None = None,
     normalize: bool = False,
     base_dir: str | Path | None = None,
 ) -> WindRose:
@@ -60,6 +61,7 @@ def read_wind(
         direction_column,
         speed_unit,
         normalize,
+        direction_unit,
     )
     path = resolve("windroses", name_or_path, base_dir)
     reader = _READERS.get(path.suffix.lower(), read_wind_table)

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from support import ROOT, SHARED, SQUARE, needs_shared, put
+from support import ROOT, SHARED, SQUARE, farm, needs_shared, put
 
 from layoutopt.farm import InputError, WakeSettings
 from layoutopt.farm.constraints import violations
@@ -128,3 +128,11 @@ def test_the_template_runs_as_it_stands(tmp_path):
     case = load_case(put(tmp_path, "case.yaml", case_template()))
     assert case.count == 9 and not violations(case, case.start)
     assert case.site.exclusions.area == pytest.approx(np.pi * 200**2, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("file", "name"),
+    [("boundary.csv", "3xV80"), ("Site_Boundary.csv", "3xV80"), ("north_ridge-boundary.csv", "north_ridge")],
+)
+def test_a_case_made_from_flags_is_named_after_its_site_or_its_turbines(tmp_path, file, name):
+    assert farm(boundary=put(tmp_path, file, SQUARE)).name == name
