@@ -1,6 +1,8 @@
 """Bytes and text from a user's file, and errors that name the file."""
 
 import codecs
+import importlib
+import io
 import re
 import stat
 from collections.abc import Iterator
@@ -17,6 +19,12 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
+}
+# The standard library's module for each compression, and how its files begin.
+_COMPRESSIONS = {
+    ".gz": ("gzip", rb"\x1f\x8b"),
+    ".bz2": ("bz2", rb"BZh[1-9]1AY&SY"),
+    ".xz": ("lzma", rb"\xfd7zXZ"),
 }
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)["']""")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
@@ -47,8 +55,14 @@ def in_file(path: str | Path) -> Iterator[None]:
         raise _FileError(f"{path}: {error}") from None
 
 
+def suffix_of(path: str | Path) -> str:
+    """The suffix in lower case, without that of a compression: ".csv" for "Mast.CSV.gz"."""
+    name = Path(Path(path).name.lower())
+    return Path(name.stem).suffix if name.suffix in _COMPRESSIONS else name.suffix
+
+
 def read_bytes(path: str | Path) -> bytes:
-    """The content of an ordinary file, of at most `MAX_FILE_BYTES`."""
+    """The content of an ordinary file, unpacked if it is compressed, of at most `MAX_FILE_BYTES`."""
     with in_file(path):
         try:
             status = Path(path).stat()
@@ -62,7 +76,7 @@ def read_bytes(path: str | Path) -> bytes:
                     f"{MAX_FILE_BYTES / 1e6:,.0f} MB; keep only the rows and columns needed"
                 )
             with open(path, "rb") as file:
-                return file.read(MAX_FILE_BYTES)
+                return _unpacked(file.read(MAX_FILE_BYTES))
         except InputError:
             raise
         except FileNotFoundError:
@@ -70,6 +84,26 @@ def read_bytes(path: str | Path) -> bytes:
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or error
             raise InputError(f"cannot read it ({cause}); check its name and permissions") from None
+
+
+def _unpacked(data: bytes) -> bytes:
+    """The content decides, not the name: browsers unpack a download and leave its ".gz"."""
+    module = next((name for name, start in _COMPRESSIONS.values() if re.match(start, data)), None)
+    if module is None:
+        return data
+    try:
+        with importlib.import_module(module).open(io.BytesIO(data)) as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except Exception as error:  # each module has errors of its own, and Python may be built without one
+        raise InputError(f"cannot unpack it ({error}); fetch it again, or unpack it yourself") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(
+            f"unpacked, it is more than the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB; "
+            "keep only the rows and columns needed"
+        )
+    if data[257:262] == b"ustar":
+        raise InputError("this is a tar archive; unpack it, and name a file in it")
+    return data
 
 
 def read_text(path: str | Path) -> str:
