@@ -12,7 +12,7 @@ import shapely.geometry
 from layoutopt.farm import Floats, InputError, Projection
 from layoutopt.formats.gis_features import Features
 from layoutopt.formats.json_file import read_json
-from layoutopt.formats.projection import WGS84, parse_crs, to_user
+from layoutopt.formats.projection import WGS84, convert, parse_crs, to_user
 
 
 def read_geojson(path: Path, layer: str | None, points: bool) -> Features:
@@ -56,10 +56,20 @@ def points_to_geojson(
         code = crs.to_authority(min_confidence=100)
         name = "urn:ogc:def:crs:{}::{}".format(*code) if code else crs.to_wkt()
         data["crs"] = {"type": "name", "properties": {"name": name}}
-    data["features"] = [
+    return _collection(data, to_user(np.column_stack([x_m, y_m]), projection), properties)
+
+
+def points_to_standard_geojson(
+    x_m: Floats, y_m: Floats, properties: Sequence[dict[str, Any]], projection: Projection
+) -> str:
+    """Points as RFC 7946 wants them: longitude and latitude on WGS 84, and no `crs`."""
+    degrees = convert(np.column_stack([x_m, y_m]), projection.local_crs, WGS84)
+    return _collection({"type": "FeatureCollection"}, degrees, properties)
+
+
+def _collection(head: dict[str, Any], points: Floats, properties: Sequence[dict[str, Any]]) -> str:
+    features = [
         {"type": "Feature", "properties": row, "geometry": {"type": "Point", "coordinates": point}}
-        for point, row in zip(
-            to_user(np.column_stack([x_m, y_m]), projection).tolist(), properties, strict=True
-        )
+        for point, row in zip(points.tolist(), properties, strict=True)
     ]
-    return json.dumps(data, indent=1) + "\n"
+    return json.dumps(head | {"features": features}, indent=1) + "\n"
