@@ -8,6 +8,7 @@ from layoutopt.farm import InputError, Turbine, notice
 from layoutopt.formats.builtin import resolve
 from layoutopt.formats.case_sources import TurbineSource
 from layoutopt.formats.raw_shapes import Layout
+from layoutopt.formats.units import squash
 
 
 class Fleet:
@@ -42,10 +43,17 @@ class Fleet:
             else:
                 sole = uniform and (label, False) in keys and (self._own is not None or len(self.listed) == 1)
                 kinds[label, fixed] = self._find(label, Path(layout.points.source).parent, sole)
-        return [
+        turbines = [
             self._at_height(kinds[label, fixed], hub_m if fixed or self._hub_m is None else self._hub_m)
             for (label, fixed), hub_m in zip(keys, layout.column("hub_height_m"), strict=True)
         ]
+        if self._own and not inherited:
+            own = squash(self._own.name)
+            replaced = [label for (label, _), kind in kinds.items() if label and kind is self._own]
+            if label := next((x for x in replaced if squash(x) not in own and own not in squash(x)), None):
+                notice(f"the layout's type '{label[:60]}' is taken to be {self._own.name}")
+        _compare_sizes(layout, turbines)
+        return turbines
 
     def _find(self, label: str, folder: Path, sole: bool) -> Turbine:
         """One of the case's, a built-in one or a file; or the `sole` type, under a name of the layout's."""
@@ -61,7 +69,8 @@ class Fleet:
                     f"the turbine type '{label[:60]}' is unknown; use {known}, a built-in name or a file, "
                     "or list it under 'turbines' in a case file"
                 ) from None
-            notice(f"the layout's type '{label}' is taken to be {self.listed[0].name}")
+            if self._own is None:
+                notice(f"the layout's type '{label}' is taken to be {self.listed[0].name}")
             self._labelled[label] = self.listed[0]
         else:
             self._labelled[label] = TurbineSource(path, {}).read(self._density)
@@ -71,3 +80,29 @@ class Fleet:
         if hub_m is None or hub_m == turbine.hub_height_m:
             return turbine
         return self._raised.setdefault((turbine, hub_m), replace(turbine, hub_height_m=hub_m))
+
+
+def _compare_sizes(layout: Layout, turbines: list[Turbine]) -> None:
+    """A diameter or a rating is no power curve, so the type's own hold; but a difference is named."""
+    checks = (
+        ("diameter_m", "rotor diameter", "m", [turbine.diameter_m for turbine in turbines], (1,)),
+        (
+            "rated_power",
+            "rated power",
+            "kW",
+            [turbine.rated_power_kw for turbine in turbines],
+            (1, 1e3, 1e-3),
+        ),
+    )
+    for key, what, unit, own, factors in checks:
+        differing = [
+            (stated, size, turbine.name)
+            for stated, size, turbine in zip(layout.column(key), own, turbines, strict=True)
+            if stated is not None and all(abs(stated * factor - size) > 0.02 * size for factor in factors)
+        ]
+        if differing:
+            stated, size, name = differing[0]
+            notice(
+                f"{layout.points.source}: the {what} of {len(differing)} of the turbines is not used, such "
+                f"as {stated:g} where {name} has {size:g} {unit}; name the right turbines in a 'type' column"
+            )

@@ -26,7 +26,7 @@ def read_geojson(path: Path, layer: str | None, points: bool) -> Features:
             if (geometry := entry.get("geometry", entry)) is None:
                 continue
             with np.errstate(invalid="ignore"):
-                shapes.append(shapely.force_2d(shapely.geometry.shape(geometry)))
+                shapes.append(shapely.geometry.shape(geometry))
             attributes.append(dict(entry.get("properties") or {}))
         except (shapely.errors.ShapelyError, AttributeError, LookupError, TypeError, ValueError,
                 OverflowError, RecursionError) as error:  # fmt: skip

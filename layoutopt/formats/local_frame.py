@@ -14,12 +14,15 @@ from layoutopt.formats.projection import WGS84, convert, is_geographic, is_metri
 from layoutopt.formats.raw_shapes import DEGREES, Located
 from layoutopt.formats.text import in_file
 
+_MAX_BOW_M = 10.0
+
 
 @dataclass(frozen=True)
 class Frame:
     """With no projection, the user's coordinates are used as they are."""
 
     projection: Projection | None
+    layout: Located | None = None
 
     @classmethod
     def fit(cls, items: Sequence[Located], crs: str | None) -> "Frame":
@@ -30,7 +33,8 @@ class Frame:
         crs = WGS84 if crs == DEGREES else crs
         first = _settle(items[0], crs)
         with in_file(first.source):
-            return cls(local_projection(crs, first.shape, str(first.crs)))
+            layout = next((item for item in items if item.shape.geom_type == "MultiPoint"), None)
+            return cls(local_projection(crs, first.shape, str(first.crs)), layout)
 
     def shape(self, item: Located) -> BaseGeometry:
         """`item` in local metres; it may lie far away."""
@@ -55,12 +59,28 @@ class Frame:
         shape = self._checked(boundary)
         with in_file(boundary.source):
             if boundary.radius_m is None:
-                site = Site(enclosed(shape))
+                site = Site(self._through_turbines(enclosed(shape), boundary))
             else:
                 site = Site.from_circle(shape.x, shape.y, boundary.radius_m)
         zones = [self._zone(item, setback_m, site.boundary) for item, setback_m in exclusions]
         cut = merge([zone for zone in zones if not zone.is_empty])
         return replace(site, exclusions=cut, projection=self.projection)
+
+    def _through_turbines(self, area: BaseGeometry, boundary: Located) -> BaseGeometry:
+        """A straight edge bows a little when projected. Turbines on it become vertices, and so stay on it."""
+        if self.projection is None or self.layout is None:
+            return area
+        crs, local = _settle(boundary, self.projection.user_crs).crs, self.projection.local_crs
+        points = shapely.get_parts(self.shape(self.layout))
+        gaps = shapely.distance(area, points)
+        if not (close := (gaps > 0) & (gaps < _MAX_BOW_M)).any():
+            return area
+        drawn, *spots = shapely.transform([area, *points[close]], lambda xy: convert(xy, local, crs))
+        on_edge = shapely.distance(drawn, spots) <= (1e-8 if is_geographic(crs) else 1e-3)  # a millimetre
+        bowed = area
+        for point in points[close][on_edge]:
+            bowed = shapely.snap(bowed, point, 1.001 * bowed.distance(point))
+        return bowed if bowed.is_valid else area
 
     def _checked(self, item: Located) -> BaseGeometry:
         if not self.near(shape := self.shape(item)):

@@ -10,14 +10,15 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from layoutopt.farm import Floats, InputError
+from layoutopt.farm import Floats, InputError, notice
 from layoutopt.farm.checks import at_most
 from layoutopt.farm.limits import MAX_TURBINES, MAX_VERTICES
 from layoutopt.formats import units
-from layoutopt.formats.folder import unguarded
-from layoutopt.formats.gis_features import ATTRIBUTES
-from layoutopt.formats.raw_shapes import DEGREES, Layout, Located, flag, pairs, unlabelled
-from layoutopt.formats.table import Column, Table, read_table
+from layoutopt.formats.attributes import mention_area_columns, read_turbines
+from layoutopt.formats.degrees import read_degrees, read_point_table
+from layoutopt.formats.projection import is_metric
+from layoutopt.formats.raw_shapes import DEGREES, Layout, Located, pairs, unlabelled
+from layoutopt.formats.table import Column, Table
 from layoutopt.formats.text import read_text
 
 
@@ -30,17 +31,14 @@ def _axis(letter: str, *words: str) -> Column:
 _X = _axis("x", "easting", "eastings", "east", "utm e", "utm east", "utm easting", "x east", "rechtswert")
 _Y = _axis("y", "northing", "northings", "north", "utm n", "utm north", "utm northing", "y north", "hochwert")
 _INITIALS = Column("easting", ("e",), units.METRES), Column("northing", ("n",), units.METRES)
-_LONGITUDE = Column("longitude", ("longitude", "lon", "long", "lng", "xlong"), units.DEGREES)
-_LATITUDE = Column("latitude", ("latitude", "lat", "ylat"), units.DEGREES)
 _USER = Column("x in the user's system", ("user_x",)), Column("y in the user's system", ("user_y",))
-_HUB = Column("hub height", ATTRIBUTES["hub_height_m"], units.METRES)
 _PARCELS = ("parcel", "polygon", "part", "ring", "zone", "area", "region", "boundary", "exclusion", "shape")
 _ORDER = Column("order of the vertices", ("vertex", "order", "sequence", "seq", "vertex index", "vertex id"))
 
 
 def read_vertex_table(path: Path, exclusion: bool) -> Located:
     """Outlines, as closed lines. In an exclusion, one or two vertices alone are a point or a line."""
-    table = read_table(path)
+    table = _headed(read_point_table(path), path, "vertex number")
     at_most("vertices", len(table), MAX_VERTICES, "simplify the outlines")
     groups = _parcels(table)
     if (order := table.find(_ORDER)) is not None and order in table.numeric_columns():
@@ -58,30 +56,38 @@ def read_vertex_table(path: Path, exclusion: bool) -> Located:
                 )
         return shapely.GeometryCollection([line for _, line in found])
 
-    return _positions(table, path, outlines)
+    mention_area_columns(table, str(path), exclusion)
+    return _positions(table, path, outlines)[0]
 
 
 def read_layout_table(path: Path) -> Layout:
-    table = read_table(path)
+    table = _headed(read_point_table(path), path, "id")
     at_most("turbines", len(table), MAX_TURBINES, "split the farm")
-    points = _positions(table, path, shapely.MultiPoint)
-    name, kind, fixed, hub = (_first(table, names) for names in ATTRIBUTES.values())
-    if not table.headers and (words := sorted(set(range(table.width)) - set(table.numeric_columns()))):
-        name = words[0]
-    names, types = (
-        [] if index is None else [unguarded(cell) or None for cell in table.texts(index)]
-        for index in (name, kind)
-    )
-    flags = [] if fixed is None else [_flag(table, row, fixed) for row in range(len(table))]
-    hubs = np.empty(0) if hub is None else table.numbers(hub, _HUB, gaps=True)
-    return Layout(points, names, types, flags, [None if np.isnan(hub_m) else hub_m for hub_m in hubs])
+    points, positions = _positions(table, path, shapely.MultiPoint)
+    if not table.headers and (words := sorted(set(range(table.width)) - positions)):
+        table = replace(table, headers=["name" * (index == words[0]) for index in range(table.width)])
+    return read_turbines(table, points, positions)
 
 
-def _flag(table: Table, row: int, index: int) -> bool:
-    try:
-        return flag(table.rows[row][index])
-    except InputError:
-        raise table.error(row, index, "is neither yes nor no; write one of them") from None
+def _headed(table: Table, path: Path, counter: str) -> Table:
+    """A table of three or more bare columns of numbers, with headers if the first only numbers the rows."""
+    numeric = table.numeric_columns()
+    prose = table.commented and all(table.find(axis) is None for axis in (_X, _Y, *_INITIALS))
+    if (table.headers and not prose) or len(numeric) < 3 or read_degrees(table):
+        return table
+    ids, _, y = (table.numbers(index) for index in numeric[:3])
+    if len(ids) > 3 and ids[0] == ids[-1]:  # an outline's first vertex, again
+        ids = ids[:-1]
+    # No two turbines or vertices stand as close as these numbers do.
+    close = np.median(np.diff(np.sort(ids))) <= 2 if len(ids) > 1 else abs(y[0]) > 10_000
+    if not (close and len(set(ids)) == len(ids) and np.isin(ids, np.arange(10_000)).all()):
+        raise InputError(
+            f"there are {len(numeric)} columns of numbers and no header row; add one that names x and y"
+        )
+    first, x, north = (index + 1 for index in numeric[:3])
+    notice(f"{path}: with no header, column {first} is taken to number the rows, {x} as x and {north} as y")
+    names = dict(zip(numeric, (counter, "x", "y"), strict=False))
+    return replace(table, headers=[names.get(index, "") for index in range(table.width)], commented=False)
 
 
 def _first(table: Table, names: tuple[str, ...]) -> int | None:
@@ -90,26 +96,30 @@ def _first(table: Table, names: tuple[str, ...]) -> int | None:
     return next((index for index in found if index is not None), None)
 
 
-def _positions(table: Table, path: Path, build: Callable[[Floats], BaseGeometry]) -> Located:
+def _positions(table: Table, path: Path, build: Callable[[Floats], BaseGeometry]) -> tuple[Located, set[int]]:
+    """The shape, and the columns that gave it."""
+
     def has(*columns: Column) -> bool:
         return all(table.find(column) is not None for column in columns)
 
-    other, source = None, str(path)
-    if has(_LONGITUDE, _LATITUDE):
-        degrees = pairs(table.read(_LONGITUDE), table.read(_LATITUDE))
-        for column, values, limit in zip((_LONGITUDE, _LATITUDE), degrees.T, (360, 90), strict=True):
-            table.refuse(table.require(column), np.abs(values) > limit, f"is no {column.what}; give degrees")
-        other = Located(build(degrees), DEGREES, source)
-        if not has(_X, _Y):
-            return other
+    other, source, used = None, str(path), set[int]()
+    if degrees := read_degrees(table):
+        other, used = Located(build(degrees[0]), DEGREES, source), degrees[1]
+        if not has(_X, _Y) or table.find(_X) in used:
+            return other, used
     elif has(*_USER):
         other = Located(build(pairs(table.read(_USER[0]), table.read(_USER[1]))), None, source)
     east, north = _INITIALS if has(*_INITIALS) and not has(_X, _Y) else (_X, _Y)
     x, y = table.locate(east, north)
     shape = build(pairs(table.numbers(x, east), table.numbers(y, north)))
-    if (crs := _sidecar(path)) or table.unit(x, east):
-        return Located(shape, crs, source, alternative=other)
-    return replace(unlabelled(shape, source), alternative=other)
+    crs, unit = _sidecar(path), table.unit(x, east)
+    if other is None and unit and units.METRES[unit] == units.METRES["ft"]:
+        # A system in feet takes them as they are written.
+        other = Located(build(pairs(table.numbers(x), table.numbers(y))), crs, source)
+        if crs:
+            return Located(shape, crs, source) if is_metric(crs) else other, {x, y}
+    item = Located(shape, crs, source) if crs or unit else unlabelled(shape, source)
+    return replace(item, alternative=other), used | {x, y}
 
 
 def _sidecar(path: Path) -> str | None:

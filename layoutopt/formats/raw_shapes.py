@@ -44,12 +44,15 @@ class Layout:
     types: Sequence[str | None] = ()
     fixed: Sequence[bool | None] = ()
     hub_height_m: Sequence[float | None] = ()
+    # These two are only compared with the types' own.
+    diameter_m: Sequence[float | None] = ()
+    rated_power: Sequence[float | None] = ()  # in kW; or in W or MW, where the file states no unit
 
     def __post_init__(self) -> None:
         if not len(self):
             raise InputError("the layout has no turbines; give at least one")
         at_most("turbines", len(self), MAX_TURBINES, "split the farm")
-        for key in ("names", "types", "fixed", "hub_height_m"):
+        for key in ("names", "types", "fixed", "hub_height_m", "diameter_m", "rated_power"):
             if (given := len(getattr(self, key))) not in (0, len(self)):
                 raise InputError(f"{key} has {given} entries for {len(self)} turbines; give one for each")
 

@@ -11,7 +11,7 @@ from layoutopt.formats.geojson import read_geojson
 from layoutopt.formats.gis_features import Features
 from layoutopt.formats.point_table import read_layout_table, read_vertex_table
 from layoutopt.formats.raw_shapes import Layout, Located, circle
-from layoutopt.formats.text import in_file
+from layoutopt.formats.text import in_file, suffix_of
 from layoutopt.formats.windio import load_windio
 from layoutopt.formats.windio_site import boundary_from_windio, exclusions_from_windio, layout_from_windio
 
@@ -22,7 +22,7 @@ GIS_READERS: dict[str, Callable[[Path, str | None, bool], Features]] = {
     ".shp": gis.read_binary,
     ".gpkg": gis.read_binary,
     ".kml": gis.read_kml,
-    ".kmz": gis.read_zipped,
+    ".kmz": gis.read_kmz,
     ".zip": gis.read_zipped,
 }
 _WINDIO = (".yaml", ".yml")
@@ -37,9 +37,9 @@ def read_area(source: str | Path, base_dir: Path | None = None, *, exclusion: bo
             return circle(values[0], values[1], values[2], source=text)
     path, layer = _find(source, base_dir)
     with in_file(path):
-        if read := GIS_READERS.get(path.suffix.lower()):
-            return read(path, layer, False).area(str(path))
-        if path.suffix.lower() not in _WINDIO:
+        if read := GIS_READERS.get(suffix_of(path)):
+            return read(path, layer, False).area(str(path), exclusion)
+        if suffix_of(path) not in _WINDIO:
             return read_vertex_table(path, exclusion)
         if not exclusion:
             return boundary_from_windio(load_windio(path), str(path))
@@ -52,9 +52,9 @@ def read_layout(source: str | Path, base_dir: Path | None = None) -> Layout:
     """Turbine positions, from `FILE` or `FILE#LAYER`."""
     path, layer = _find(source, base_dir)
     with in_file(path):
-        if read := GIS_READERS.get(path.suffix.lower()):
+        if read := GIS_READERS.get(suffix_of(path)):
             return read(path, layer, True).layout(str(path))
-        if path.suffix.lower() in _WINDIO:
+        if suffix_of(path) in _WINDIO:
             return layout_from_windio(load_windio(path), str(path))
         return read_layout_table(path)
 
@@ -66,6 +66,6 @@ def _find(source: str | Path, base_dir: Path | None) -> tuple[Path, str | None]:
         if path.suffix.lower() in gis.SHAPEFILE_COMPANIONS:
             raise InputError(f"{path}: this is a part of a shapefile; give {path.with_suffix('.shp').name}")
         return path, None
-    if name and os.path.isfile(whole := user_path(name, base_dir)) and whole.suffix.lower() in GIS_READERS:
+    if name and os.path.isfile(whole := user_path(name, base_dir)) and suffix_of(whole) in GIS_READERS:
         return whole, layer
     raise InputError(f"{path}: there is no such file on this computer; check its name and folder")
