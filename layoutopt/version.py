@@ -1,3 +1,3 @@
 """The release, in a module of its own so that any layer may name it."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"

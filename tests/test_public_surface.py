@@ -39,7 +39,7 @@ def result_surface(folder):
     yield from (f"result.json: {key}" for key in result)
     yield from (f"result.json: winds.{key}" for key in result["winds"])
     yield from (f"result.json: stages.{key}" for key in result["stages"][0])
-    yield from (f"result folder: {path.name}" for path in folder.iterdir())
+    yield from (f"result folder: {path.name}" for path in folder.glob("[!.]*"))
 
 
 def surface(folder):

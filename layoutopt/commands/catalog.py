@@ -63,8 +63,8 @@ def init(file: Path, force: bool) -> None:
     output = Output()
     with reporting(output):
         from layoutopt.farm import InputError
-        from layoutopt.formats.folder import write_atomic
         from layoutopt.formats.template import case_template
+        from layoutopt.formats.writing import write_atomic
 
         if str(file) == "-":
             click.echo(case_template(), nl=False)

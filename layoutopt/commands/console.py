@@ -15,6 +15,7 @@ import click
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from layoutopt.formats.result_folder import ResultFolder
     from layoutopt.report.tables import Table
 
 BAD_INPUT = 2
@@ -60,11 +61,11 @@ class Output:
         if self.as_json:
             click.echo(json.dumps(data, allow_nan=False))
 
-    def folder(self, default_name: str, files: Sequence[str] | None = None) -> Path:
-        """The result folder, checked before any work is done."""
-        from layoutopt.formats.folder import DESIGN_FILES, prepare_folder
+    def folder(self, default_name: str, files: Sequence[str]) -> "ResultFolder":
+        """The result folder for these files, locked and checked before any work is done."""
+        from layoutopt.formats.result_folder import ResultFolder
 
-        return prepare_folder(self.out, default_name, self.force, files or DESIGN_FILES)
+        return ResultFolder.claim(self.out, default_name, self.force, files)
 
 
 def _console(stderr: bool) -> "Console":

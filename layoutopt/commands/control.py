@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -28,6 +27,7 @@ if TYPE_CHECKING:
     from layoutopt.control.outcome import ControlResult
     from layoutopt.control.settings import ControlSettings
     from layoutopt.farm import Case
+    from layoutopt.formats.result_folder import ResultFolder
 
 # The keys, but for `workers`, are the fields of `ControlSettings`.
 _COMMON = [
@@ -123,11 +123,14 @@ def _track(inputs: dict[str, Any], given: dict[str, Any], output: Output) -> Non
 
 def _maximise(names: list[str], inputs: dict[str, Any], given: dict[str, Any], output: Output) -> None:
     from layoutopt.commands.progress import progress_display
+    from layoutopt.commands.results import control_names
     from layoutopt.control.methods import method_named
     from layoutopt.control.run import run_control
     from layoutopt.farm import notice
     from layoutopt.formats.control_result import CONTROL_FILES
+    from layoutopt.formats.folder import default_name
     from layoutopt.optimize.workers import local_cores
+    from layoutopt.report.control_tables import PLOT_FILES
 
     wakes = [method_named(name).wake for name in names or [""]]
     if len(set(wakes)) > 1 and "wake" not in inputs:
@@ -140,12 +143,13 @@ def _maximise(names: list[str], inputs: dict[str, Any], given: dict[str, Any], o
             part for text in settings.offline for part in ([text] if text in case.names else text.split(","))
         ]
         settings = replace(settings, offline=labels)
-    folder = output.folder(f"{case.name}-control-{'-'.join(names)}", CONTROL_FILES)
-    with progress_display(output) as update:
-        result = run_control(
-            case, names, settings, workers, lambda done: update("running", done, ", ".join(names), None)
-        )
-    _deliver(result, folder, output)
+    files = control_names(output, CONTROL_FILES, PLOT_FILES)
+    with output.folder(default_name(case.name, "-".join(["control", *names])), files) as folder:
+        with progress_display(output) as update:
+            result = run_control(
+                case, names, settings, workers, lambda done: update("running", done, ", ".join(names), None)
+            )
+        _deliver(result, folder, output)
 
 
 def _settings(given: dict[Any, Any]) -> "ControlSettings":
@@ -222,9 +226,9 @@ def _case(inputs: dict[str, Any], wake: str, settings: "ControlSettings") -> "Ca
     return case
 
 
-def _deliver(result: "ControlResult", folder: Path, output: Output) -> None:
+def _deliver(result: "ControlResult", folder: "ResultFolder", output: Output) -> None:
     from layoutopt.commands.results import deliver_control
-    from layoutopt.formats.control_result import save_control
+    from layoutopt.formats.control_result import control_files
     from layoutopt.report.control_tables import PLOT_FILES, control_tables
 
     def draw() -> list["Figure"]:
@@ -232,4 +236,4 @@ def _deliver(result: "ControlResult", folder: Path, output: Output) -> None:
 
         return control_plots(result)
 
-    deliver_control(save_control(result, folder), control_tables(result), PLOT_FILES, draw, folder, output)
+    deliver_control(*control_files(result), control_tables(result), PLOT_FILES, draw, folder, output)

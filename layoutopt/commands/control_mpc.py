@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from layoutopt.control.mpc import Tracking
     from layoutopt.control.partition import PartitionTable
     from layoutopt.farm import Case
+    from layoutopt.formats.result_folder import ResultFolder
 
 # The keys are the keywords of `run_mpc`.
 MPC_OPTIONS = [
@@ -67,11 +68,14 @@ def run_mpc(
 ) -> None:
     """`case` is saved with the result; `in_true_wind` is the same from `in_wind`, with the plant's wakes."""
     from layoutopt.commands.progress import progress_display
+    from layoutopt.commands.results import control_names
     from layoutopt.control.mpc import TrackingSettings, track_demand, usual_demand_mw
     from layoutopt.control.partition import SECTORS_DEG, PartitionTable, sector_deg
     from layoutopt.farm import notice
     from layoutopt.formats.demand import load_demand
+    from layoutopt.formats.folder import default_name
     from layoutopt.formats.mpc_result import TRACKING_FILES
+    from layoutopt.report.mpc_tables import PLOT_FILES
 
     least = TrackingSettings.min_power_percent if min_power_percent is None else min_power_percent
     if demand is None:
@@ -82,22 +86,25 @@ def run_mpc(
     settings = TrackingSettings(duration_s, least, noise, seed, weights or TrackingSettings.weights)
     if case.start.yaw_deg is not None and case.start.yaw_deg.any():
         notice("the design's yaw is not used: mpc sets only the turbines' power")
-    folder = output.folder(f"{case.name}-control-mpc", TRACKING_FILES)
-    if design_direction_deg is None:
-        design_direction_deg = sector_deg(in_true_wind.rose.direction_deg[0])
-    table = PartitionTable(case, partitions, nodes)
-    _complete(table, [*SECTORS_DEG * all_sectors, design_direction_deg % 360], table_file, output)
-    with progress_display(output) as update:
-        run = track_demand(
-            in_true_wind,
-            table.at(design_direction_deg),
-            wanted,
-            settings,
-            lambda time_s: update(
-                "tracking", time_s / settings.duration_s, f"{time_s:.0f} s simulated", None
-            ),
-        )
-    _deliver(case, run, table, folder, output)
+    files = control_names(output, TRACKING_FILES, PLOT_FILES)
+    if table_file is not None and output.out is not None:  # a table to reuse may stand in the folder itself
+        files = [name for name in files if (output.out / name).resolve() != table_file.resolve()]
+    with output.folder(default_name(case.name, "control-mpc"), files) as folder:
+        if design_direction_deg is None:
+            design_direction_deg = sector_deg(in_true_wind.rose.direction_deg[0])
+        table = PartitionTable(case, partitions, nodes)
+        _complete(table, [*SECTORS_DEG * all_sectors, design_direction_deg % 360], table_file, output)
+        with progress_display(output) as update:
+            run = track_demand(
+                in_true_wind,
+                table.at(design_direction_deg),
+                wanted,
+                settings,
+                lambda time_s: update(
+                    "tracking", time_s / settings.duration_s, f"{time_s:.0f} s simulated", None
+                ),
+            )
+        _deliver(case, run, table, folder, output)
 
 
 def _complete(
@@ -120,9 +127,11 @@ def _complete(
             save_partitions(table, file)
 
 
-def _deliver(case: "Case", run: "Tracking", table: "PartitionTable", folder: Path, output: Output) -> None:
+def _deliver(
+    case: "Case", run: "Tracking", table: "PartitionTable", folder: "ResultFolder", output: Output
+) -> None:
     from layoutopt.commands.results import deliver_control
-    from layoutopt.formats.mpc_result import save_tracking
+    from layoutopt.formats.mpc_result import tracking_files
     from layoutopt.report.mpc_tables import PLOT_FILES, tracking_tables
 
     def draw() -> list["Figure"]:
@@ -130,5 +139,5 @@ def _deliver(case: "Case", run: "Tracking", table: "PartitionTable", folder: Pat
 
         return tracking_plots(run)
 
-    data = save_tracking(case, run, table, folder)
-    deliver_control(data, tracking_tables(run, table), PLOT_FILES, draw, folder, output)
+    data, files = tracking_files(case, run, table)
+    deliver_control(data, files, tracking_tables(run, table), PLOT_FILES, draw, folder, output)

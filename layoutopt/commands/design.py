@@ -26,7 +26,7 @@ def _search_command(goal: str, text: str) -> click.Command:
 
         if goal == "yaw":
             warn_of_violations(case)
-        run_search(case, goal, settings, resume, output)
+        run_search(case, goal, inputs, settings, resume, output)
 
     return command
 
@@ -49,7 +49,7 @@ def compare(
     case = read_case(inputs)
     from layoutopt.commands.searching import run_search
 
-    run_search(case, "compare", settings, resume, output, dbhm=dbhm)
+    run_search(case, "compare", inputs, settings, resume, output, dbhm=dbhm)
 
 
 @click.command(cls=Command)
@@ -58,18 +58,15 @@ def compare(
 def aep(inputs: dict[str, Any], output: Output) -> None:
     """Score a design as it stands."""
     case = read_case(inputs)
-    from layoutopt.commands.results import deliver
-    from layoutopt.commands.searching import default_name
+    from layoutopt.commands.results import deliver, design_names
     from layoutopt.farm import notice
-    from layoutopt.formats.checkpoint import Checkpoint
+    from layoutopt.formats.folder import default_name
     from layoutopt.report.inputs import inputs_table
     from layoutopt.wakes import MODELS, assess
 
-    folder = output.folder(default_name(case, "aep"))
-    output.show([inputs_table(case)])
-    warn_of_violations(case)
-    if case.start.yaw_deg is not None and case.start.yaw_deg.any() and not MODELS[case.wake.model].steers:
-        notice(f"the {case.wake.model} model has no yaw, so the design's yaw table has no effect")
-    result = assess(case)
-    Checkpoint(folder).remove()  # or --resume would replace this result
-    deliver({"aep": result}, folder, output)
+    with output.folder(default_name(case.name, "aep"), design_names(output)) as folder:
+        output.show([inputs_table(case)])
+        warn_of_violations(case)
+        if case.start.yaw_deg is not None and case.start.yaw_deg.any() and not MODELS[case.wake.model].steers:
+            notice(f"the {case.wake.model} model has no yaw, so the design's yaw table has no effect")
+        deliver({"aep": assess(case)}, folder, output)

@@ -61,8 +61,10 @@ def render(
     output = Output(quiet=quiet)
     with reporting(output):
         from layoutopt.farm import InputError
-        from layoutopt.formats.folder import compared, write_atomic
+        from layoutopt.formats.folder import compared
         from layoutopt.formats.result_file import load_result
+        from layoutopt.formats.result_folder import ResultFolder
+        from layoutopt.formats.writing import write_atomic
 
         kind = "png" if path is None else path.suffix.lower().lstrip(".")
         if kind not in _KINDS:
@@ -81,10 +83,14 @@ def render(
             )
         else:
             figure = plot_wakes(designs, directions_deg, speed_ms, points)
+        picture = figure_bytes(figure, kind, DPI if dpi is None else dpi)
         if path is None:
             winds = [f"{direction:g}" for direction in directions_deg[:12]] or ["main"]
             winds += [] if speed_ms is None else [f"{speed_ms:g}ms"]
             name = "-".join(["cross-section" if cut else "wakes", *winds])
-            path = (result if result.is_dir() else result.parent) / f"{name}.png"
-        write_atomic(path, figure_bytes(figure, kind, DPI if dpi is None else dpi))
+            with ResultFolder(result if result.is_dir() else result.parent) as folder:
+                path = folder.path / folder.free_name(f"{name}.png")
+                folder.add({path.name: picture})
+        else:
+            write_atomic(path, picture)
         output.say(f"Saved {path}")

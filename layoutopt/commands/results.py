@@ -1,12 +1,17 @@
 """Saving and showing what a command found."""
 
-from collections.abc import Callable, Mapping, Sequence
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from layoutopt.commands.console import Output
-from layoutopt.farm import Result
-from layoutopt.formats.folder import COMPARED, DESIGN_FILES, RESULT_FILE, write_atomic
+from layoutopt.commands.console import BAD_INPUT, Output
+from layoutopt.farm import InputError, Result
+from layoutopt.formats.folder import DESIGN_FILES, OUTPUTS, RESULT_FILE
+from layoutopt.formats.result_folder import Files, ResultFolder, numbered
+from layoutopt.report.summary import REPORT_FILES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -14,63 +19,103 @@ if TYPE_CHECKING:
     from layoutopt.report.tables import Table
 
 
-def deliver(results: Mapping[str, Result], folder: Path, output: Output, comparison: bool = False) -> None:
-    """Save the data first, then show the summary, then draw. An interrupted run is not kept waiting."""
-    from layoutopt.formats.export import save_result
-    from layoutopt.report.comparison import comparison_tables, labelled
-    from layoutopt.report.summary import REPORT_FILES, label_of, result_tables
+def design_names(output: Output, parts: Sequence[str] = ()) -> list[str]:
+    """The files that a design may get, or a comparison of these parts."""
+    drawn = [] if output.no_plots else list(REPORT_FILES)
+    own = [*DESIGN_FILES, *drawn]
+    return [*drawn, *(f"{part}/{name}" for part in parts for name in own)] if parts else own
 
-    places = {key: folder / key if comparison else folder for key in results}
-    saved = {key: save_result(result, places[key]) for key, result in results.items()}
-    # What an earlier run left here must not pass for part of this one.
-    others = {folder, *(folder / part for part in COMPARED)} - set(places.values())
-    for place in others if comparison else ():
-        if (place / RESULT_FILE).is_file():
-            _remove(place, (*DESIGN_FILES, *REPORT_FILES))
-    for place in {folder, *places.values()}:
-        _remove(place, REPORT_FILES)
+
+def control_names(output: Output, data_files: Sequence[str], plot_files: Sequence[str]) -> list[str]:
+    return [RESULT_FILE, *data_files, *([] if output.no_plots else plot_files)]
+
+
+def deliver(
+    results: Mapping[str, Result],
+    folder: ResultFolder,
+    output: Output,
+    comparison: bool = False,
+    searched: bool = False,
+) -> None:
+    """Save the data first, then show the summary, then draw. An interrupted run is not kept waiting."""
+    from layoutopt.formats.export import design_files
+    from layoutopt.report.comparison import comparison_tables, labelled
+    from layoutopt.report.summary import label_of, result_tables
+
+    def placed(key: str, files: Files) -> Files:
+        return {f"{key}/{name}": content for name, content in files.items()} if comparison else files
+
+    saved, files = {}, dict[str, str | bytes]()
+    for key, result in results.items():
+        saved[key], own = design_files(result)
+        files |= placed(key, own)
     plots = not output.no_plots and not any(result.interrupted for result in results.values())
-    if plots or not output.quiet:
-        tables = comparison_tables(results) if comparison else result_tables(*results.values())
-        output.show(tables)
-    if plots:
-        output.say("Drawing the pictures and the report.", "dim")
-        for key, result in results.items():
-            own = result_tables(result) if comparison else tables
-            _draw(places[key], {label_of(key): result}, own)
-        if comparison:
-            _draw(folder, labelled(results), tables)
-    output.say(f"Saved in {folder}" + f"; open {folder / 'report.html'}" * plots)
-    output.show_json(saved if comparison else next(iter(saved.values())))
+    with _saved(files, folder, output, keep_checkpoint=searched) as folder:
+        if plots or not output.quiet:
+            tables = comparison_tables(results) if comparison else result_tables(*results.values())
+            output.show(tables)
+        if plots:
+            from layoutopt.report.page import report_files
+
+            output.say("Drawing the pictures and the report.", "dim")
+            for key, result in results.items():
+                own_tables = result_tables(result) if comparison else tables
+                folder.add(placed(key, report_files({label_of(key): result}, own_tables)))
+            if comparison:
+                folder.add(report_files(labelled(results), tables))
+        output.say(f"Saved in {folder.path}" + f"; open {folder.path / 'report.html'}" * plots)
+        output.show_json(saved if comparison else next(iter(saved.values())))
 
 
 def deliver_control(
     data: dict[str, Any],
+    files: Files,
     tables: Sequence["Table"],
     plot_files: Sequence[str],
     draw: Callable[[], Sequence["Figure"]],
-    folder: Path,
+    folder: ResultFolder,
     output: Output,
 ) -> None:
-    """Show a controller's saved run. `draw` gives the figures for the first of `plot_files`."""
-    output.show(tables)
-    _remove(folder, plot_files)  # an earlier run's must not pass for this one's
-    if not output.no_plots:
-        from layoutopt.report.style import figure_bytes
+    """Save and show a controller's run. `draw` gives the figures for the first of `plot_files`."""
+    with _saved(files, folder, output, keep_checkpoint=False) as folder:
+        output.show(tables)
+        if not output.no_plots:
+            from layoutopt.report.style import figure_bytes
 
-        for name, figure in zip(plot_files, draw(), strict=False):
-            write_atomic(folder / name, figure_bytes(figure))
-    output.say(f"Saved in {folder}")
-    output.show_json(data)
-
-
-def _remove(folder: Path, names: Sequence[str]) -> None:
-    for name in names:
-        (folder / name).unlink(missing_ok=True)
+            folder.add(dict(zip(plot_files, map(figure_bytes, draw()), strict=False)))
+        output.say(f"Saved in {folder.path}")
+        output.show_json(data)
 
 
-def _draw(folder: Path, designs: Mapping[str, Result], tables: Sequence["Table"]) -> None:
-    from layoutopt.report.page import report_files
+@contextmanager
+def _saved(
+    files: Files, folder: ResultFolder, output: Output, keep_checkpoint: bool
+) -> Iterator[ResultFolder]:
+    """The folder that took the files. If it is not the one asked for, the exit status says so."""
+    try:
+        folder.replace(files, keep_checkpoint)
+    except InputError as error:
+        spare = _spare_folder(files, folder)
+        if spare is None:
+            remark = ". The search is not lost: mend that, and repeat it with --resume" * keep_checkpoint
+            raise InputError(f"{error}{remark}") from None
+        output.warn(f"Error: {error}. The result is saved in {spare.path} instead.", "red")
+        with spare:
+            yield spare
+        sys.exit(BAD_INPUT)
+    yield folder
 
-    for name, content in report_files(designs, tables).items():
-        write_atomic(folder / name, content)
+
+def _spare_folder(files: Files, folder: ResultFolder) -> ResultFolder | None:
+    """Beside the folder, or under outputs/, or among the temporary files: the first that takes them."""
+    path = folder.path.resolve()
+    for parent in (path.parent, OUTPUTS, Path(tempfile.gettempdir())):
+        with suppress(InputError):
+            spare = ResultFolder.first_free(numbered(parent / (path.name or "result")), folder.names)
+            try:
+                spare.replace(files)
+            except InputError:
+                spare.close()
+            else:
+                return spare
+    return None

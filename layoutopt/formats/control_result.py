@@ -1,12 +1,12 @@
 """A run of the power maximisers as result.json and CSV files."""
 
 import math
-from pathlib import Path
 from typing import Any
 
 from layoutopt.control.outcome import ControlResult, Outcome, Trace
 from layoutopt.formats.case_file import FORMAT_VERSION, case_to_dict
-from layoutopt.formats.folder import RESULT_FILE, write_atomic, write_csv
+from layoutopt.formats.csv_file import rows_to_csv
+from layoutopt.formats.folder import RESULT_FILE
 from layoutopt.formats.result_file import positions_to_dict, result_json
 
 CONTROL_FILES = SUMMARY_FILE, SETPOINTS_FILE, POWER_FILE = "summary.csv", "setpoints.csv", "power.csv"
@@ -78,30 +78,23 @@ def control_to_dict(result: ControlResult) -> dict[str, Any]:
     }
 
 
-def save_control(result: ControlResult, folder: str | Path) -> dict[str, Any]:
-    """Write the files into `folder`, replacing any that are there, and return result.json's content."""
-    folder, data, outcomes = Path(folder), control_to_dict(result), result.outcomes
-    write_atomic(folder / RESULT_FILE, result_json(data))
+def control_files(result: ControlResult) -> tuple[dict[str, Any], dict[str, str]]:
+    """result.json's content, and the text of each file by its name."""
+    data, outcomes, names = control_to_dict(result), result.outcomes, result.case.names
     figures = list(map(_figures, outcomes))
-    write_csv(folder / SUMMARY_FILE, list(figures[0]), (list(row.values()) for row in figures))
-    write_csv(
-        folder / SETPOINTS_FILE,
-        ["direction_deg", "speed_ms", "method", "name", "induction", "yaw_deg", "power_mw"],
-        (
-            (*one.wind, one.method, *turbine)
-            for one in outcomes
-            for turbine in zip(
-                result.case.names, one.induction, one.yaw_deg, one.turbine_power_mw, strict=True
-            )
-        ),
+    setpoints = (
+        (*one.wind, one.method, *turbine)
+        for one in outcomes
+        for turbine in zip(names, one.induction, one.yaw_deg, one.turbine_power_mw, strict=True)
     )
-    write_csv(
-        folder / POWER_FILE,
-        ["direction_deg", "method", *Trace._fields],
-        (
-            (one.wind.direction_deg, one.method, *row)
-            for one in outcomes
-            for row in zip(*one.trace, strict=True)
-        ),
+    powers = (
+        (one.wind.direction_deg, one.method, *row) for one in outcomes for row in zip(*one.trace, strict=True)
     )
-    return data
+    return data, {
+        RESULT_FILE: result_json(data),
+        SUMMARY_FILE: rows_to_csv(list(figures[0]), (row.values() for row in figures)),
+        SETPOINTS_FILE: rows_to_csv(
+            ["direction_deg", "speed_ms", "method", "name", "induction", "yaw_deg", "power_mw"], setpoints
+        ),
+        POWER_FILE: rows_to_csv(["direction_deg", "method", *Trace._fields], powers),
+    }

@@ -1,17 +1,17 @@
 """A run of the predictive controllers as result.json and CSV files."""
 
-from pathlib import Path
 from typing import Any
 
 from layoutopt.control.mpc import Tracking
 from layoutopt.control.partition import PartitionTable
 from layoutopt.farm import Case
 from layoutopt.formats.case_file import FORMAT_VERSION, case_to_dict
-from layoutopt.formats.folder import RESULT_FILE, write_atomic, write_columns, write_csv
-from layoutopt.formats.partition_file import partition_to_dict, save_partitions
+from layoutopt.formats.csv_file import columns_to_csv, rows_to_csv
+from layoutopt.formats.folder import RESULT_FILE
+from layoutopt.formats.partition_file import partition_to_dict, partitions_json
 from layoutopt.formats.result_file import positions_to_dict, result_json
 
-TRACKING_FILES = SERIES_FILE, TURBINES_FILE = "series.csv", "turbines.csv"
+TRACKING_FILES = SERIES_FILE, TURBINES_FILE, PARTITIONS_FILE = "series.csv", "turbines.csv", "partitions.json"
 
 
 def tracking_to_dict(case: Case, run: Tracking) -> dict[str, Any]:
@@ -51,24 +51,19 @@ def tracking_to_dict(case: Case, run: Tracking) -> dict[str, Any]:
     }
 
 
-def save_tracking(case: Case, run: Tracking, table: PartitionTable, folder: Path) -> dict[str, Any]:
-    """Write the files into `folder`, replacing any that are there, and return result.json's content."""
-    data = tracking_to_dict(case, run)
-    write_atomic(folder / RESULT_FILE, result_json(data))
-    _write_tables(run, folder)
-    save_partitions(table, folder / "partitions.json")
-    return data
-
-
-def _write_tables(run: Tracking, folder: Path) -> None:
-    """series.csv has a row for each sample, and turbines.csv one for each turbine at the end."""
-    series = run.series
+def tracking_files(case: Case, run: Tracking, table: PartitionTable) -> tuple[dict[str, Any], dict[str, str]]:
+    """result.json's content, and the text of each file by its name."""
+    data, series = tracking_to_dict(case, run), run.series
     columns = {key: getattr(series, key) for key in ("time_s", "demand_mw", "power_mw", "available_mw")}
     columns["equal_shares_available_mw"] = series.equal_available_mw
     for key, values in (("power", series.part_power_mw), ("available", series.part_available_mw)):
         columns |= {f"part_{part}_{key}_mw": column for part, column in enumerate(values.T, 1)}
-    write_columns(folder / SERIES_FILE, columns)
     part_of = {turbine: part for part, members in enumerate(run.partitions, 1) for turbine in members}
     parts = [part_of.get(turbine, "") for turbine in range(run.case.count)]
     rows = zip(run.case.names, parts, *run.final, strict=True)
-    write_csv(folder / TURBINES_FILE, ["name", "part", *run.final._fields], rows)
+    return data, {
+        RESULT_FILE: result_json(data),
+        SERIES_FILE: columns_to_csv(columns),
+        TURBINES_FILE: rows_to_csv(["name", "part", *run.final._fields], rows),
+        PARTITIONS_FILE: partitions_json(table),
+    }

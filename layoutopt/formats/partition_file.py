@@ -9,10 +9,10 @@ from layoutopt.control.partition import Partition, PartitionTable
 from layoutopt.farm import InputError
 from layoutopt.farm.checks import number, numbers
 from layoutopt.formats.case_file import FORMAT_VERSION, check_version
-from layoutopt.formats.folder import write_atomic
 from layoutopt.formats.json_file import read_json
 from layoutopt.formats.result_file import result_json
 from layoutopt.formats.text import in_file
+from layoutopt.formats.writing import write_atomic
 from layoutopt.formats.yaml_file import entry, listed
 
 _FIGURES = ("cost", "bound", "sigma", "beta", "seconds")
@@ -27,10 +27,14 @@ def partition_to_dict(partition: Partition) -> dict[str, Any]:
     }
 
 
-def save_partitions(table: PartitionTable, path: Path) -> None:
+def partitions_json(table: PartitionTable) -> str:
     sectors = [partition_to_dict(table.entries[direction]) for direction in sorted(table.entries)]
     data = {"format_version": FORMAT_VERSION, "fingerprint": table.fingerprint, "sectors": sectors}
-    write_atomic(path, result_json(data))
+    return result_json(data)
+
+
+def save_partitions(table: PartitionTable, path: Path) -> None:
+    write_atomic(path, partitions_json(table))
 
 
 def load_partitions(table: PartitionTable, path: Path) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from layoutopt.farm import Case, Design, Floats, InputError, WindRose, notice
 from layoutopt.formats import units
-from layoutopt.formats.folder import unguarded, write_csv
+from layoutopt.formats.csv_file import rows_to_csv, unguarded
 from layoutopt.formats.table import Column, read_table
 from layoutopt.formats.text import in_file
 
@@ -66,10 +66,10 @@ def read_yaw_table(path: Path) -> YawTable:
         return YawTable(table.read(_DIRECTION), table.read(_SPEED), np.column_stack(angles), str(path), names)
 
 
-def write_yaw_table(path: Path, case: Case, design: Design) -> None:
+def yaw_table_to_csv(case: Case, design: Design) -> str:
     rose = case.rose
     yaw = np.zeros((len(rose), case.count)) if design.yaw_deg is None else design.yaw_deg + 0.0  # never -0.0
     rows = np.column_stack([rose.direction_deg, rose.speed_ms, yaw])
     order = np.lexsort((rose.speed_ms, rose.direction_deg))
     header = ["direction_deg", "speed_ms", *(name + _SUFFIX for name in case.names)]
-    write_csv(path, header, (rows[wind].tolist() for wind in order))
+    return rows_to_csv(header, (rows[wind].tolist() for wind in order))

@@ -17,7 +17,7 @@ def repaired(problem: Problem, state: State) -> State | None:
     return problem.placed(x, y) if separate(problem.ground, x, y, 500) else None
 
 
-def _feasible(problem: Problem, state: State) -> State | None:
+def feasible(problem: Problem, state: State) -> State | None:
     return repaired(problem, state) if violations(problem.case, design_of(state)) else state
 
 
@@ -26,7 +26,7 @@ def feasible_start(problem: Problem) -> State:
     case = problem.case
     if case.site is None:
         raise InputError("placing turbines needs a site; give one with --boundary")
-    if given := _feasible(problem, {"x": case.start.x_m, "y": case.start.y_m}):
+    if given := feasible(problem, {"x": case.start.x_m, "y": case.start.y_m}):
         return given
     x, y, free = case.start.x_m.copy(), case.start.y_m.copy(), ~case.fixed
     fixed = np.column_stack([x, y])[case.fixed]
@@ -38,7 +38,7 @@ def feasible_start(problem: Problem) -> State:
         except InputError as error:
             refusal = refusal or error
             continue
-        if fresh := _feasible(problem, {"x": x, "y": y}):
+        if fresh := feasible(problem, {"x": x, "y": y}):
             return fresh
     raise refusal or InputError("the turbines do not fit on this site; lower --count or --min-spacing")
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from layoutopt.farm import Case, Design, InputError, Result, notice
+from layoutopt.farm import Case, Design, Floats, InputError, Result, notice
 from layoutopt.farm.constraints import violations
 from layoutopt.optimize import plans
 from layoutopt.optimize.problem import Problem, State, design_of, state_of
-from layoutopt.optimize.repair import feasible_start
+from layoutopt.optimize.repair import feasible, feasible_start
 from layoutopt.optimize.runner import Checkpoint, Progress, Run, Runner, scored
 from layoutopt.optimize.search import Search
 from layoutopt.optimize.workers import workers
@@ -63,14 +63,34 @@ def compare(
     return _design(case, goals, search, progress, checkpoint)
 
 
-def _start(problem: Problem, goal: str) -> State:
+def _inherited(problem: Problem, label: str, checkpoint: Checkpoint | None) -> list[State]:
+    """The best design of another release's checkpoint, if there is one, within this case's limits."""
+    case, saved = problem.case, checkpoint and checkpoint.get(f"{label}-inherited")
+    if not saved:
+        return []
+    layout = (
+        state_of(case.start.without_yaw())
+        if label == "yaw"
+        else feasible(problem, {"x": saved["x"], "y": saved["y"]})
+    )
+    if layout is None:
+        return []
+    # A release that bins the wind in another way has no use for the yaw.
+    fits = "yaw" in saved and saved["yaw"].shape == (len(case.rose), case.count)
+    return [layout, layout | {"yaw": _permitted(case, saved["yaw"])}] if fits else [layout]
+
+
+def _permitted(case: Case, yaw_deg: Floats) -> Floats:
+    return within_step(case, np.clip(yaw_deg, -case.max_yaw_deg, case.max_yaw_deg) * ~case.fixed + 0.0)
+
+
+def _start(problem: Problem, goal: str, inherited: list[State]) -> State:
     """Where a search begins, and what it must not end below. Given yaw counts only if it keeps the limits."""
     case, given = problem.case, problem.case.start
     layout = state_of(given.without_yaw()) if goal == "yaw" else problem.prepared(feasible_start)
-    offers = [layout]
+    offers = [layout, *(state for state in inherited if goal in ("yaw", "joint") or "yaw" not in state)]
     if goal in ("yaw", "joint") and problem.steers and given.yaw_deg is not None:
-        yaw = np.clip(given.yaw_deg, -case.max_yaw_deg, case.max_yaw_deg) * ~case.fixed + 0.0
-        offers.append(layout | {"yaw": within_step(case, yaw)})
+        offers.append(layout | {"yaw": _permitted(case, given.yaw_deg)})
     return max((scored(problem, offer) for offer in offers), key=lambda state: state["aep"])
 
 
@@ -132,7 +152,8 @@ def _design(
             "the yaw limit is 0" if problem.exact.model.steers else f"the {case.wake.model} model has no yaw"
         )
         notice(f"No turbine will yaw: {cause}.")
-    starts = {label: _start(problem, goal) for label, (goal, _) in goals.items()}
+    inherited = {label: _inherited(problem, label, checkpoint) for label in goals}
+    starts = {label: _start(problem, goal, inherited[label]) for label, (goal, _) in goals.items()}
     runs = {
         label: [
             Run(label, search.seed + k, plan, [starts[label]])
@@ -145,7 +166,8 @@ def _design(
     results: dict[str, Result] = {}
 
     def conclude(label: str) -> None:
-        floors = [[starts[label], *outcomes.get("sequential", [])[k : k + 1]] for k in range(search.runs)]
+        given = [starts[label], *(scored(problem, state) for state in inherited[label])]
+        floors = [[*given, *outcomes.get("sequential", [])[k : k + 1]] for k in range(search.runs)]
         outcomes[label] = [_outcome(problem, *pair) for pair in zip(runs[label], floors, strict=True)]
         results[label] = _result(problem, *goals[label], runs[label], outcomes[label])
 

@@ -12,7 +12,7 @@ from layoutopt.report.tables import Table, duration, gain, gain_percent, gwh, sh
 from layoutopt.wakes import breakdown
 from layoutopt.wakes.scoring import Shares
 
-# Every file that `page.report_files` may give; named here, as clearing them should not need matplotlib.
+# Every file that `page.report_files` may give; named here, so that checking a folder needs no matplotlib.
 REPORT_FILES = (
     "report.html",
     *(f"{name}.png" for name in ("layout", "rose", "wakes", "cross-section", "yaw", "convergence")),

@@ -1,6 +1,7 @@
 """Ctrl-C, a kill, and the checkpoint that outlives them."""
 
 import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import numpy as np
 import pytest
 from support import ROOT
 
-from layoutopt import InputError, load_case, load_result
+from layoutopt import InputError, Search, load_case, load_result, optimize_design
 from layoutopt.farm.constraints import violations
 from layoutopt.formats.checkpoint import Checkpoint, find_checkpoint, fingerprint
 
@@ -61,16 +62,16 @@ def test_a_resumed_run_ends_as_an_unbroken_one(wfopt, name):
 def test_arrays_come_back_as_they_were_put(tmp_path):
     store = Checkpoint(tmp_path)
     store.begin({"command": "joint"})
-    assert store.get("swarm") is None
-    store.put("swarm", {"x": np.zeros(3)})
-    store.put("swarm", {"file": np.array([2**63], np.uint64), "step": np.array(0.5, np.float32)})
-    back = Checkpoint(tmp_path).get("swarm")
+    assert store.get("joint-0-0-0") is None
+    store.put("joint-0-0-0", {"x": np.zeros(3)})
+    store.put("joint-0-0-0", {"file": np.array([2**63], np.uint64), "step": np.array(0.5, np.float32)})
+    back = Checkpoint(tmp_path).get("joint-0-0-0")
     assert {key: (value.dtype, value.tolist()) for key, value in back.items()} == {
         "file": (np.uint64, [2**63]),
         "step": (np.float32, 0.5),
     }
     store.begin({"command": "joint"})
-    assert store.get("swarm") is None
+    assert store.get("joint-0-0-0") is None
 
 
 def test_damaged_or_pickled_state_is_not_used(tmp_path, caplog):
@@ -92,3 +93,25 @@ def test_only_what_decides_the_result_must_match(tmp_path, workplace):
     for other in (replace(case, max_yaw_deg=10), load_case("small.yaml", boundary="circle:250,150,400")):
         with pytest.raises(InputError, match="differs in case"):
             find_checkpoint([tmp_path], fingerprint(other, "joint", {"seed": 0}), "here")
+
+
+def test_a_checkpoint_of_release_1_0_resumes_from_its_best_design(wfopt):
+    shutil.copytree(ROOT / "tests/data/checkpoint_1.0", "outputs/small-joint/.checkpoint")
+    saved = max(float(np.load(path)["aep"]) for path in Path("outputs/small-joint/.checkpoint").glob("*.npz"))
+    run = "joint --case small.yaml --no-plots --json --resume"
+    assert "--seed (it had 3)" in wfopt(run, status=2).stderr
+    assert "another site" in wfopt(f"{run} --seed 3 --count 4", status=2).stderr
+    done = wfopt(f"{run} --seed 3")
+    assert "starts again from its best design" in done.stderr
+    assert json.loads(done.stdout)["aep_gwh"] >= saved - 1e-9
+    assert not Path("outputs/small-joint/.checkpoint").exists()
+
+
+def test_a_search_cannot_end_below_the_design_that_it_inherits(workplace):
+    case = load_case("small.yaml")
+    good = optimize_design(case, "joint", Search(evaluations=200_000))
+    store, design = Checkpoint(Path("out")), good.design
+    store.put("joint-inherited", {"x": design.x_m, "y": design.y_m, "yaw": design.yaw_deg})
+    brief = Search(evaluations=1, effort="quick")
+    assert optimize_design(case, "joint", brief).aep_gwh < good.aep_gwh - 0.01
+    assert optimize_design(case, "joint", brief, checkpoint=store).aep_gwh >= good.aep_gwh - 1e-9

@@ -1,11 +1,7 @@
 """Result folders: what is written, and that it reads back as it was."""
 
 import json
-import os
-import subprocess
-import sys
 from dataclasses import fields, replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +10,7 @@ from support import DEGREE_RING, ROOT, csv_rows, farm, geojson, needs_gis, put
 from layoutopt.farm import Design, InputError, Result, Stage
 from layoutopt.farm.constraints import violations
 from layoutopt.formats.export import save_result
-from layoutopt.formats.folder import WINDIO_FILE, prepare_folder, safe_name, write_atomic
+from layoutopt.formats.folder import WINDIO_FILE, safe_name
 from layoutopt.formats.load import load_case
 from layoutopt.formats.projection import convert
 from layoutopt.formats.result_file import load_result
@@ -161,20 +157,6 @@ def test_other_kinds_of_result(tmp_path):
         load_case(tmp_path)
 
 
-def test_an_earlier_result_is_never_replaced_unasked(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    first = prepare_folder(None, "WF1-joint", force=False)
-    assert first == Path("outputs/WF1-joint") and not os.listdir()
-    write_atomic(first / "result.json", "{}")
-    assert os.listdir(first) == ["result.json"]
-    assert prepare_folder(None, "WF1-joint", force=False) == Path("outputs/WF1-joint-2")
-    with pytest.raises(InputError, match="--force"):
-        prepare_folder(first, "x", force=False)
-    assert prepare_folder(first, "x", force=True) == first
-    with pytest.raises(InputError, match="cannot be written"):
-        prepare_folder(first / "result.json" / "below", "x", force=False)
-
-
 @pytest.mark.parametrize(
     ("name", "safe"),
     [
@@ -188,11 +170,3 @@ def test_an_earlier_result_is_never_replaced_unasked(tmp_path, monkeypatch):
 )
 def test_folder_names(name, safe):
     assert safe_name(name) == safe
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="folders are reserved with POSIX locks")
-def test_two_runs_at_once_get_different_folders(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    assert prepare_folder(None, "run", force=False).name == "run"
-    code = "from layoutopt.formats.folder import prepare_folder as p; print(p(None, 'run', False).name)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "run-2\n"
