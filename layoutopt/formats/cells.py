@@ -1,24 +1,23 @@
 """A text or spreadsheet file as rows of cells, and the numbers that cells spell."""
 
 import csv
-import io
 import re
 import unicodedata
-import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from layoutopt.farm import InputError, notice
+from layoutopt.farm import InputError
 from layoutopt.farm.checks import at_most
-from layoutopt.farm.limits import MAX_CELLS, MAX_FILE_BYTES
+from layoutopt.farm.limits import MAX_CELLS
 from layoutopt.formats import units
+from layoutopt.formats.sheets import Exact, read_sheet
 from layoutopt.formats.text import decode, read_bytes
 
 SPACES = " "
-MISSING = {"", "-", "--", "?", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "missing"}
+MISSING = {"", "-", "--", "?", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "missing", "mm"}
 
-TOTALS = {"total", "totals", "sum", "all"}
+TOTALS = {"total", "totals", "sum", "all", "subtotal", "grandtotal"}
 
 _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
 _BY_MARK = {
@@ -38,10 +37,6 @@ class Row(NamedTuple):
     line: int
     cells: list[str]  # stripped, with no empty ones at the end
     comment: bool = False
-
-
-class Exact(str):
-    """A spreadsheet's own number, to which no decimal convention applies."""
 
 
 class Numeral(NamedTuple):
@@ -75,7 +70,9 @@ def read_rows(path: str | Path) -> tuple[list[Row], str]:
     """The rows that are not empty, and their separator: `SPACES`, a character, or '' for a spreadsheet."""
     data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _sheet_rows(data, path), ""
+        grid = read_sheet(data, path, numeral)
+        rows = [row for line, cells in enumerate(grid, 1) for row in _row(line, cells)]
+        return [row._replace(comment=bool(COMMENT.match(" ".join(row.cells)))) for row in rows], ""
     return text_rows(decode(data, path))
 
 
@@ -144,37 +141,3 @@ def _separator(lines: list[str]) -> str:
         if score > best_score:
             best, best_score = separator, score
     return best
-
-
-def _sheet_rows(data: bytes, path: str | Path) -> list[Row]:
-    from python_calamine import CalamineWorkbook
-
-    try:
-        if data.startswith(b"PK"):
-            size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            at_most("unpacked bytes", size, MAX_FILE_BYTES, "save the sheet as CSV")
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = {}
-        for name in book.sheet_names:
-            sheet = book.get_sheet_by_name(name)
-            at_most("cells", (sheet.total_height + 1) * (sheet.total_width + 1), MAX_CELLS, "save it as CSV")
-            sheets[name] = sheet.to_python(skip_empty_area=False)
-    except (InputError, KeyboardInterrupt):
-        raise
-    except BaseException as error:  # a panic in the library is no Exception
-        raise InputError(f"not a readable spreadsheet ({error}); save it again as .xlsx or CSV") from None
-    tables = {}
-    for name, grid in sheets.items():
-        rows = [row for line, cells in enumerate(grid, 1) for row in _row(line, list(map(_cell, cells)))]
-        if any(numeral(cell) for row in rows for cell in row.cells):
-            tables[name] = [row._replace(comment=bool(COMMENT.match(" ".join(row.cells)))) for row in rows]
-    first = next(iter(tables), "")
-    if len(tables) > 1:
-        notice(f"{path}: {len(tables)} sheets hold numbers; reading the first, '{first}'")
-    return tables.get(first, [])
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return Exact(repr(value).removesuffix(".0"))
-    return str(value).strip()

@@ -1,6 +1,6 @@
 """What every wind format shares: frequencies that sum to 1, and bins of speed."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,13 @@ EXACT_SUM = 2e-4  # published roses are rounded: that of IEA37 case 3 sums to 0.
 NEAR_SUM = 0.05
 WHOLES = np.array([1, 100, 1000, HOURS_PER_YEAR])
 MAX_SPEED_MS = 75.0
+
+
+class Calm(NamedTuple):
+    """The time with no wind, which a table states apart from its frequencies."""
+
+    amount: float
+    is_share: bool  # of all time; otherwise it is in the frequencies' own unit
 
 
 def distance_from_whole(total: float) -> float:
@@ -28,8 +35,7 @@ def probabilities(frequency: Floats, normalize: bool = False, counts: bool | Non
     if abs(total - 1) <= EXACT_SUM + 1e-12:
         return frequency
     if counts is None:
-        # Whole numbers with a sum below 100 are more likely percentages with a row lost.
-        counts = bool((frequency % 1 == 0).all() and (total > 100 or np.ptp(frequency) == 0))
+        counts = _are_counts(frequency)
     if not (normalize or counts or distance_from_whole(total) <= NEAR_SUM + 1e-12):
         raise InputError(
             f"the frequencies sum to {total:g}, not to 1, 100 or 1000; look for missing or repeated rows, "
@@ -39,6 +45,35 @@ def probabilities(frequency: Floats, normalize: bool = False, counts: bool | Non
     return frequency / total
 
 
+def _are_counts(frequency: Floats) -> bool:
+    # Whole numbers with a sum below 100 are more likely percentages with a row lost.
+    return bool((frequency % 1 == 0).all() and (frequency.sum() > 100 or np.ptp(frequency) == 0))
+
+
+def _beside_calms(
+    frequency: Floats, calm: Calm, from_zero: bool, normalize: bool, counts: bool | None
+) -> Floats:
+    """Shares of the year that leave room for the calms. `from_zero`: the lowest bin could hold them."""
+    total = float(frequency.sum())
+    if calm.is_share and calm.amount >= 1:
+        raise InputError(f"the calms are {calm.amount:.0%} of the time; correct them")
+    amount = total * calm.amount / (1 - calm.amount) if calm.is_share else calm.amount
+    if not counts and distance_from_whole(total) < min(distance_from_whole(total + amount), 0.005):
+        whole = WHOLES[np.abs(total / WHOLES - 1).argmin()]
+        share = calm.amount if calm.is_share else calm.amount / whole
+        if from_zero:
+            notice("the frequencies are whole without the calms, so the lowest speeds are taken to hold them")
+            return probabilities(frequency, normalize, counts)
+        if share < 1:
+            notice(f"calms are {100 * share:.3g}% of the time; the frequencies are taken to share the rest")
+            return probabilities(frequency, normalize, counts) * (1 - share)
+    if counts is None and calm.is_share and total > 100:
+        counts = _are_counts(frequency)
+    shares = probabilities(np.append(frequency, amount), normalize, counts)
+    notice(f"calms are {100 * shares[-1]:.3g}% of the time, and give no power")
+    return shares[:-1]
+
+
 def rose_from_winds(
     direction_deg: Any,
     speed_ms: Any,
@@ -46,6 +81,7 @@ def rose_from_winds(
     *,
     normalize: bool = False,
     counts: bool | None = None,
+    calm: Calm | None = None,
     **fields: Any,
 ) -> WindRose:
     """A rose of exactly these winds, with 360 degrees joined to 0. `fields` are those of `WindRose`."""
@@ -60,6 +96,8 @@ def rose_from_winds(
     if len(zero) and len(full):
         same = [sorted(zip(rose.speed_ms[rows], frequency[rows], strict=True)) for rows in (zero, full)]
         total, extra = frequency.sum(), frequency[full].sum()
+        if calm and not calm.is_share:
+            total += calm.amount
         with_both, without = distance_from_whole(total), distance_from_whole(total - extra)
         if same[0] == same[1] and with_both > min(without, NEAR_SUM):
             notice("the rows for 360 degrees repeat those for 0; north is counted once")
@@ -73,7 +111,11 @@ def rose_from_winds(
                     share = frequency[row] / (frequency[partner] or 1)
                     turbulence[partner] += share * (turbulence[row] - turbulence[partner])
                     keep[row] = False
-    probability = probabilities(frequency[keep], normalize, counts)
+    if calm and calm.amount:
+        lowest = rose.speed_ms - (0 if rose.bin_width_ms is None else rose.bin_width_ms / 2)
+        probability = _beside_calms(frequency[keep], calm, lowest.min() < 1e-9, normalize, counts)
+    else:
+        probability = probabilities(frequency[keep], normalize, counts)
     return rose.take(keep, probability=probability, turbulence=turbulence[keep])
 
 

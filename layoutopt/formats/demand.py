@@ -1,7 +1,10 @@
 """The grid's demand: one number, or a table of times and powers."""
 
 import os
+import re
 from pathlib import Path
+
+import numpy as np
 
 from layoutopt.control.mpc_demand import Demand
 from layoutopt.farm import InputError, notice
@@ -9,9 +12,11 @@ from layoutopt.farm.limits import MAX_DEMAND_MW, MAX_DURATION_S
 from layoutopt.formats import units
 from layoutopt.formats.builtin import user_path
 from layoutopt.formats.cells import numeral
+from layoutopt.formats.sheets import Share
 from layoutopt.formats.table import Column, read_table
 from layoutopt.formats.text import in_file
 from layoutopt.formats.time_column import TIME, read_seconds, refuse_unordered
+from layoutopt.formats.units import squash
 
 POWER = Column(
     "demand",
@@ -20,6 +25,7 @@ POWER = Column(
 )
 # Only where there is no demand column: a saved series has the delivered power beside it.
 ANY_POWER = Column("demand", ("demand_mw", "power", "active power", "p", "mw"), units.MEGAWATTS)
+_RELATIVE = re.compile(r"[(\[](p\.?u\.?|per unit|fraction)[)\]]", re.IGNORECASE)
 
 
 def load_demand(text: str) -> Demand:
@@ -44,12 +50,17 @@ def read_demand(path: str | Path) -> Demand:
     """Each row's power holds until the next row's time."""
     with in_file(path):
         table = read_table(path)
+        for index, header in enumerate(table.headers):
+            if POWER.suffix(header) is not None and _RELATIVE.search(header):
+                raise InputError(f"{table.label(index)} is relative to another power; give the demand in MW")
         power_column = POWER if table.find(POWER) is not None else ANY_POWER
         if not table.headers and table.width == 2:
             time, power = 0, 1
         else:
             time, power = table.locate(TIME, power_column)
         time_s, power_mw = read_seconds(table, time), table.numbers(power, power_column)
+        shares = np.array([isinstance(cell, Share) for cell in table.texts(power)])
+        table.refuse(power, shares, "is shown as a per cent, which is no power; give the demand in MW")
         table.refuse(power, power_mw < 0, "is negative, and a wind farm cannot take power in; give 0 or more")
         table.refuse(
             power, power_mw > MAX_DEMAND_MW, "is more than any farm gives; head the column with its unit"
@@ -57,6 +68,9 @@ def read_demand(path: str | Path) -> Demand:
         refuse_unordered(table, time, time_s)
         far = time_s - time_s[0] > MAX_DURATION_S
         table.refuse(time, far, f"is over {MAX_DURATION_S:,.0f} s after the first row; split the series")
+        table.mention_unused([time, power])
+        if table.headers and table.unit(power, power_column) is None and squash(table.headers[power]) != "mw":
+            notice(f"{path}: {table.label(power)} states no unit; taken as MW")
         if not table.headers:
             notice(f"{path}: there is no header; the columns are taken as time in s and demand in MW")
         if time_s[0]:

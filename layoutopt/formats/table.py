@@ -13,9 +13,8 @@
 The errors of a `Table` name the line and the column; `in_file` adds the file.
 """
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -23,12 +22,13 @@ import numpy as np
 
 from layoutopt.farm import Floats, InputError, notice
 from layoutopt.formats import units
-from layoutopt.formats.cells import MISSING, SPACES, TOTALS, Exact, Numeral, Row, numeral, read_rows
+from layoutopt.formats.cells import MISSING, Numeral, Row, numeral, read_rows
+from layoutopt.formats.sheets import Exact, Share, Unformatted
+from layoutopt.formats.table_parts import BRACKETS, SAMPLE_ROWS, find_parts, numeric_columns
 from layoutopt.formats.text import in_file
 from layoutopt.formats.units import squash
 
-BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_SAMPLE_ROWS = 60
+__all__ = ["BRACKETS", "Column", "Table", "read_table", "table_from_rows"]
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,7 @@ class Table:
     lines: list[int]  # of each row in the file
     preamble: list[Row] = field(default_factory=list)  # titles and comments above the data
     commented: bool = False  # the headers come from a comment, so they may be mere prose
+    notes: list[Row] = field(default_factory=list)  # comments and notes among and under the data
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -89,11 +90,28 @@ class Table:
 
     def numeric_columns(self) -> list[int]:
         """The columns that hold mostly numbers."""
-        return _numeric_columns(self.rows[-_SAMPLE_ROWS:])
+        return numeric_columns(self.rows[-SAMPLE_ROWS:])
 
     def texts(self, index: int) -> list[str]:
         """A column's cells as written."""
         return [row[index] for row in self.rows]
+
+    def part(self, rows: Iterable[int], without: Iterable[int] = ()) -> "Table":
+        """The table of only these rows, and without these columns."""
+        rows, columns = list(rows), sorted(set(range(self.width)) - set(without))
+        return replace(
+            self,
+            headers=self.headers and [self.headers[index] for index in columns],
+            rows=[[self.rows[row][index] for index in columns] for row in rows],
+            lines=[self.lines[row] for row in rows],
+        )
+
+    def mention_unused(self, used: Iterable[int | None]) -> None:
+        """Name the other columns of numbers, unless they only count the rows."""
+        others = sorted(set(self.numeric_columns()) - set(used))
+        counters = [[str(row + first) for row in range(len(self))] for first in (0, 1) if len(self) > 2]
+        if others := [index for index in others if self.texts(index) not in counters]:
+            notice(f"not used: {', '.join(map(self.label, others[:12]))}{', …' * (len(others) > 12)}")
 
     def unit(self, index: int, column: Column) -> str | None:
         """The key in `column.units` that the header or the cells state, or None."""
@@ -117,11 +135,20 @@ class Table:
         for cell, found in numerals.items():
             value, fault = _value(found, marks)
             if fault and not (gaps and cell.casefold() in MISSING):
+                if found is None and cell.startswith("="):
+                    fault = "is a formula with no stored value; open the file in a spreadsheet and save it"
                 raise self.error(self.texts(index).index(cell), index, fault)
             value_of[cell] = value
         # A spreadsheet's own number may be spelt like a text cell that means another.
-        values = [float(cell) if type(cell) is Exact else value_of[cell] for cell in self.texts(index)]
-        return np.array(values) * (1.0 if column is None else self._factor(index, column))
+        cells = self.texts(index)
+        values = np.array([float(cell) if isinstance(cell, Exact) else value_of[cell] for cell in cells])
+        factor = 1.0 if column is None else self._factor(index, column)
+        if column is None or factor == 1 or "%" not in column.units:
+            return values * factor
+        if any(isinstance(cell, Unformatted) for cell in cells) and not (np.abs(values) > 1).any():
+            notice(f"no value in {self.label(index)} is above 1, so they are taken as fractions shown in %")
+            return values
+        return values * np.where([isinstance(cell, Share) for cell in cells], 1.0, factor)
 
     def read(self, column: Column, *, gaps: bool = False) -> Floats:
         """The numbers of a column that must be there, in its default unit."""
@@ -182,129 +209,7 @@ def read_table(path: str | Path) -> Table:
 
 def table_from_rows(all_rows: list[Row], separator: str = "") -> Table:
     """The table among rows that are already split into cells."""
-    rows = [row for row in all_rows if not row.comment]
-    tail = [row.cells for row in rows[-2 * _SAMPLE_ROWS :] if any(map(numeral, row.cells))]
-    tail = tail[len(tail) // 2 :]
-    numeric = _numeric_columns(tail)
-    if not numeric:
-        raise InputError("found no rows of numbers; give a table with a header row and one record a row")
-    width = max(map(len, tail))
-
-    def count(row: Row) -> int:
-        return sum(numeral(row.cells[index]) is not None for index in numeric if index < len(row.cells))
-
-    def is_heading(row: Row) -> bool:
-        words = [cell for cell in row.cells if cell.casefold() not in MISSING]
-        wide = len(words) >= max(min(2, len(numeric)), len(numeric) / 2)
-        return _is_unit_row(row) or (wide and not count(row))
-
-    whole = (i for i, row in enumerate(rows) if count(row) == len(numeric) and len(row.cells) <= width)
-    start = next(whole, len(rows) - 1)
-    # Rows between the heading and the first whole row are data with a fault or a gap, never dropped.
-    end = next((i + 1 for i in reversed(range(start)) if is_heading(rows[i])), 0)
-    top = end
-    while top and is_heading(rows[top - 1]):
-        top -= 1
-    heading = rows[top:end]
-    while not heading and end < start and not any(map(numeral, rows[end].cells)):
-        top = end = end + 1
-    body = _without_notes(rows[end:], heading)
-    preamble = [row for row in all_rows if row.line < body[0].line and row not in heading]
-    headers = _headers(heading, width, separator) if heading else []
-    commented = False
-    if not any(map(squash, headers)) and preamble and preamble[-1].comment:
-        names = _fit(preamble[-1].cells, width, separator)
-        headers, commented = (names, True) if len(names) == width else ([], False)
-    return _rectangular(headers, body, preamble, commented, separator)
-
-
-def _rectangular(
-    headers: list[str], body: list[Row], preamble: list[Row], commented: bool, separator: str
-) -> Table:
-    if (
-        separator == SPACES
-        and not headers
-        and {len(row.cells) - 1 for row in body[1:]} == {len(body[0].cells)}
-    ):
-        body[0].cells.insert(0, "")  # the blank corner of a matrix
-    width = max(len(headers), *(len(row.cells) for row in body))
-    expected = len(headers) or len(body[0].cells)
-    for row in body:
-        # Where a cell can split or vanish, a row of another length has its values in the wrong columns.
-        longer = separator in (",", SPACES) and any(map(numeral, row.cells[expected:]))
-        if longer or (separator == SPACES and len(row.cells) != expected):
-            raise InputError(
-                f"line {row.line} has {len(row.cells)} values for {expected} columns; give each column one "
-                "header and one value, and put quotes round any that holds a comma or a space"
-            )
-    if width * len(body) > 10 * sum(len(row.cells) for row in body) + 100_000:
-        raise InputError(f"one row has {width:,} cells and most have far fewer; remove the stray cells")
-    return Table(
-        headers=headers and headers + [""] * (width - len(headers)),
-        rows=[row.cells + [""] * (width - len(row.cells)) for row in body],
-        lines=[row.line for row in body],
-        preamble=preamble,
-        commented=commented,
-    )
-
-
-def _without_notes(body: list[Row], heading: list[Row]) -> list[Row]:
-    """Drop repeated headings and ruled lines, and the notes and totals under the table."""
-    repeats = [row.cells for row in heading]
-    body = [row for row in body if row.cells not in repeats and not re.match(r"[-=]{3,}$", row.cells[0])]
-    while len(body) > 1:
-        first, *others = body[-1].cells
-        total = squash(first) in TOTALS
-        prose = len(first) > 2 and first.casefold() not in MISSING and not re.match(r"[-+.]?\d", first)
-        worded = (" " in first or ":" in first or len(others) > 2) and prose
-        if not (total or (worded and not any(map(numeral, others)))):
-            break
-        notice(f"line {body.pop().line}, '{first[:40]}', is taken as a note under the table, not as data")
-    if not body:
-        raise InputError("found no rows under the header; add the data")
-    return body
-
-
-def _headers(heading: list[Row], width: int, separator: str) -> list[str]:
-    heading = [row for row in heading if any(map(squash, row.cells))] or heading  # drop ruled lines
-    unit_row = next((row for row in heading[1:] if _is_unit_row(row)), None)
-    if unit_row is None:
-        fullest = max(reversed(heading), key=lambda row: min(sum(map(bool, row.cells)), width - 1))
-        return _fit(fullest.cells, width, separator)
-    names = _fit(heading[heading.index(unit_row) - 1].cells, width, separator)
-    if separator == SPACES and len(unit_row.cells) != len(names):
-        raise InputError(f"line {unit_row.line}: give a unit for every column, with - where there is none")
-    stated = [cell.strip("()[]{}") if squash(cell) else "" for cell in unit_row.cells] + [""] * len(names)
-    return [f"{name} [{unit}]" if unit else name for name, unit in zip(names, stated, strict=False)]
-
-
-def _fit(cells: list[str], width: int, separator: str) -> list[str]:
-    """Put together again the words of headers such as 'Wind speed [m/s]', where spaces separate columns."""
-    if separator != SPACES or len(cells) <= width:
-        return cells
-    names = cells[:1]
-    for cell in cells[1:]:
-        unit = cell[:1] in ("(", "[") or squash(cell) in units.KNOWN
-        if unit or squash(names[-1]) in ("wind", "weibull") or squash(cell) in ("coefficient", "intensity"):
-            names[-1] += " " + cell
-        else:
-            names.append(cell)
-    return names
-
-
-def _is_unit_row(row: Row) -> bool:
-    filled = [cell for cell in row.cells if squash(cell)]
-    known = sum(squash(cell) in units.KNOWN or bool(BRACKETS.fullmatch(cell)) for cell in filled)
-    return 2 * known >= len(filled) and not any(map(numeral, filled)) and "N" not in filled
-
-
-def _numeric_columns(rows: list[list[str]]) -> list[int]:
-    found = []
-    for index in range(max(map(len, rows), default=0)):
-        cells = [row[index] for row in rows if index < len(row) and row[index].casefold() not in MISSING]
-        if cells and 2 * sum(numeral(cell) is not None for cell in cells) >= len(cells):
-            found.append(index)
-    return found
+    return Table(*find_parts(all_rows, separator))
 
 
 def _marks(numerals: Iterable[Numeral | None]) -> set[str]:

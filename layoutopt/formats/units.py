@@ -21,7 +21,7 @@ METRES_PER_SECOND = _spelt(
     (1, "ms ms1 mps msec mpers metressecond meterssecond metersecond metrespersecond meterspersecond"),
     (1 / 3.6, "kmh kmh1 kph kmph kmhr"),
     (1852 / 3600, "knots knot kn kt kts"),
-    (0.44704, "mph mih"),
+    (0.44704, "mph mih milesperhour"),
     (0.3048, "fts fps"),
 )
 DEGREES = _spelt((1, "deg ° degree degrees degs degn °n degt degtrue"), (180 / math.pi, "rad radians"))
@@ -30,4 +30,6 @@ MEGAWATTS = {"mw": 1.0} | {name: factor / 1e3 for name, factor in KILOWATTS.item
 FRACTION = _spelt((1, "fraction 1"), (0.01, "% pct percent"), (0.001, "‰ permille"))
 SECONDS = _spelt((1, "s sec second seconds"), (60, "min minute minutes"), (3600, "h hr hrs hour hours"))
 
+# We compute in none of these, but they tell a row of units from a row of names.
+OTHERS = frozenset(_spelt((1, "yr mo dy mn utc pa hpa kpa mbar degc °c degf °f kgm3 wm2 mi nmi")))
 KNOWN = frozenset().union(METRES, METRES_PER_SECOND, DEGREES, MEGAWATTS, FRACTION, SECONDS) - {"1"}
