@@ -21,7 +21,11 @@ _POINT = re.compile(r"\d\d?(?:[.,]\d+)?")
 
 
 def is_bin(cell: str) -> bool:
-    return any(pattern.fullmatch(cell) for pattern in (RANGE, _ABOVE, _BELOW))
+    return bool(RANGE.fullmatch(cell)) or is_open(cell)
+
+
+def is_open(cell: str) -> bool:
+    return bool(_ABOVE.fullmatch(cell) or _BELOW.fullmatch(cell))
 
 
 def range_ends(table: Table, index: int) -> Floats | None:

@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from layoutopt.farm import InputError, WindRose
-from layoutopt.formats.bin_labels import RANGE
+from layoutopt.formats.bin_labels import is_bin, is_open
+from layoutopt.formats.calms import without_calms
 from layoutopt.formats.cells import TOTALS, numeral
 from layoutopt.formats.climate import rose_from_winds
 from layoutopt.formats.reader_options import WindOptions
 from layoutopt.formats.table import Table
+from layoutopt.formats.table_parts import CALM
 from layoutopt.formats.units import squash
 from layoutopt.formats.wind_columns import COMPASS, SPEED, Sensor, read_directions, read_speeds
 from layoutopt.formats.wind_series import has_time
@@ -18,22 +20,25 @@ from layoutopt.formats.wind_series import has_time
 _PREFIX = re.compile(r"^(ws|wd|speed|dir|direction)[ _=]*(?=\d[\d.,-]*$)", re.IGNORECASE)
 
 
-def rose_from_matrix(table: Table, options: WindOptions) -> WindRose | None:
-    """None if the table is no matrix."""
-    if has_time(table):
-        return None
-    if table.headers and _are_labels(table.headers[1:]):
-        top, line = table.headers, table.lines[0] - 1
-    elif _starts_with_labels(table):
-        top, line = table.rows[0], table.lines[0]
-        table = replace(table, headers=[], rows=table.rows[1:], lines=table.lines[1:])
-    else:
-        return None
-    columns = [index for index in range(1, table.width) if not _is_total(top[index])]
+def is_matrix(table: Table) -> bool:
+    return not has_time(table) and (_are_labels(table.headers[1:]) or _starts_with_labels(table))
+
+
+def rose_from_matrix(table: Table, options: WindOptions) -> WindRose:
+    line = table.lines[0] - 1
+    if not _are_labels(table.headers[1:]):
+        line = table.lines[0]
+        table = replace(table, headers=table.rows[0], rows=table.rows[1:], lines=table.lines[1:])
+    table, calm = without_calms(table, _frequency_columns(table))
+    top, columns = table.headers, _frequency_columns(table)
+    if not columns:
+        raise InputError("the matrix has only calms and totals; give at least one wind that blows")
     across = Table([], [[_PREFIX.sub("", top[index])] for index in columns], [line] * len(columns))
     down = Table([], [row[:1] for row in table.rows], table.lines)
     frequency = np.column_stack([table.numbers(index, gaps=True) for index in columns])
     for column, index in enumerate(columns):
+        errors = np.array([cell.startswith("#") for cell in table.texts(index)])  # #N/A is no empty bin
+        table.refuse(index, errors, "is not a number; put a number there or empty the cell")
         table.refuse(index, frequency[:, column] < 0, "is negative; correct it")
     frequency = np.nan_to_num(frequency)  # pivot tables leave empty bins blank
     if not _directions_run_down(down, across, top[0]):
@@ -52,8 +57,13 @@ def rose_from_matrix(table: Table, options: WindOptions) -> WindRose | None:
         np.tile(speed, len(direction)),
         frequency.ravel(),
         normalize=options.normalize,
+        calm=calm,
         bin_width_ms=None if width is None else np.tile(width, len(direction)),
     )
+
+
+def _frequency_columns(table: Table) -> list[int]:
+    return [index for index in range(1, table.width) if not _is_total(table.headers[index])]
 
 
 def _starts_with_labels(table: Table) -> bool:
@@ -61,7 +71,11 @@ def _starts_with_labels(table: Table) -> bool:
     if len(table) < 2 or (table.headers and all(table.headers[1:]) and not table.commented):
         return False
     corner, *top = table.rows[0]
-    return not _are_labels([corner]) and _are_labels(top) and _are_labels(table.rows[1][:1])
+    return (
+        not _are_labels([corner])
+        and _are_labels(top)
+        and any(_are_labels(row[:1]) for row in table.rows[1:3])
+    )
 
 
 def _is_total(cell: str) -> bool:
@@ -69,19 +83,21 @@ def _is_total(cell: str) -> bool:
 
 
 def _are_labels(cells: list[str]) -> bool:
-    cells = [_PREFIX.sub("", cell) for cell in cells if not _is_total(cell)]
-    labels = sum(bool(numeral(cell) or RANGE.fullmatch(cell) or squash(cell) in COMPASS) for cell in cells)
+    cells = [_PREFIX.sub("", cell) for cell in cells if not (_is_total(cell) or CALM.search(cell))]
+    labels = sum(bool(numeral(cell) or is_bin(cell) or squash(cell) in COMPASS) for cell in cells)
     return 2 * labels > len(cells)  # a stray one is reported when it is read
 
 
 def _directions_run_down(down: Table, across: Table, corner: str) -> bool:
     def like_directions(labels: Table) -> bool:
-        return (
-            any(squash(cell) in COMPASS for cell in labels.texts(0)) or read_directions(labels, 0).max() > 150
-        )
+        cells = labels.texts(0)
+        large = any(float(number) > 150 for cell in cells for number in re.findall(r"(?<![\d.,])\d+", cell))
+        return any(squash(cell) in COMPASS for cell in cells) or (large and not any(map(is_open, cells)))
 
     if like_directions(down) != like_directions(across):
         return like_directions(down)
+    if any(map(is_open, down.texts(0))) != any(map(is_open, across.texts(0))):
+        return any(map(is_open, across.texts(0)))
     if first := re.match(r"(?:wind)?(?:(dir|wd|sector)|speed|ws)", squash(corner)):
         return first[1] is not None
     raise InputError(

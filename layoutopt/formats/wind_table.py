@@ -1,5 +1,6 @@
 """A rose from a table: a list of winds, Weibull sectors, a matrix or a time series."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -7,8 +8,16 @@ import numpy as np
 
 from layoutopt.farm import Floats, InputError, WindRose, notice
 from layoutopt.formats import units
+from layoutopt.formats.calms import without_calms
 from layoutopt.formats.climate import rose_from_winds
 from layoutopt.formats.reader_options import WindOptions
+from layoutopt.formats.rose_context import (
+    HEIGHT,
+    air_columns,
+    mention_settings,
+    rose_at_height,
+    with_titled_unit,
+)
 from layoutopt.formats.table import Column, Table, read_table
 from layoutopt.formats.weibull import rose_from_weibull
 from layoutopt.formats.wind_columns import (
@@ -20,8 +29,9 @@ from layoutopt.formats.wind_columns import (
     read_directions,
     read_speeds,
     read_turbulence,
+    sensors,
 )
-from layoutopt.formats.wind_matrix import rose_from_matrix
+from layoutopt.formats.wind_matrix import is_matrix, rose_from_matrix
 from layoutopt.formats.wind_series import has_time, rose_from_records
 
 _HOURS = {"h": 1.0, "hours": 1.0, "hrs": 1.0, "hyr": 1.0, "hyear": 1.0, "count": 1.0, "counts": 1.0}
@@ -58,36 +68,75 @@ WEIBULL_K = Column(
 
 def read_wind_table(path: Path, options: WindOptions) -> WindRose:
     table = read_table(path)
-    matrix = None if options.speed_column else rose_from_matrix(table, options)
-    if matrix is not None:
-        return matrix
-    weibull = table.find(WEIBULL_K) is not None and table.find(WEIBULL_A) is not None
-    found = _frequency(table)
-    if found is None and not weibull:
+    if not options.speed_column and is_matrix(table):
+        read = rose_from_matrix
+    elif _frequency(table) is not None or _is_weibull(table):
+        read = _rose_from_list
+    else:
         return rose_from_records(table, options)
-    index, counts = found or (table.require(FREQUENCY), None)
+    options = with_titled_unit(table, options)
+    if (index := table.find(HEIGHT)) is None:
+        rose = read(table, options)
+    else:
+        rose = _stacked(table, index, options.height_m, lambda part: read(part, options))
+    mention_settings(table, height_is_used=bool(rose.height_m or options.height_m))
+    return rose
+
+
+def _stacked(table: Table, index: int, height_m: float | None, read: Callable[[Table], WindRose]) -> WindRose:
+    """Each height has a rose of its own. A height that is written once holds until the next."""
+    heights = table.numbers(index, HEIGHT, gaps=True)
+    if np.isnan(heights).all():
+        return read(table)
+    heights = heights[np.maximum.accumulate(np.where(np.isnan(heights), 0, np.arange(len(table))))]
+    table.refuse(index, ~(heights > 0), "is no height of the wind; give it in m above the ground")
+    levels = np.unique(heights)
+    return rose_at_height(
+        levels, height_m, lambda level: read(table.part(np.flatnonzero(heights == levels[level]), [index]))
+    )
+
+
+def _is_weibull(table: Table) -> bool:
+    return bool(sensors(table, WEIBULL_A) and sensors(table, WEIBULL_K))
+
+
+def _rose_from_list(table: Table, options: WindOptions) -> WindRose:
+    """From a row for each wind, or for each Weibull sector."""
+    table, calm = without_calms(table, [(_frequency(table) or (table.require(FREQUENCY), None))[0]])
+    index, counts = _frequency(table) or (table.require(FREQUENCY), None)
     frequency = table.numbers(index)
     table.refuse(index, frequency < 0, "is negative; correct it")
-    fields: dict[str, Any] = {"normalize": options.normalize, "counts": counts}
-    turbulence = choose(table, TURBULENCE, None, "", options.height_m)
-    if turbulence and any(table.texts(turbulence.index)):
+    air, used = air_columns(table, frequency)
+    fields: dict[str, Any] = {"normalize": options.normalize, "counts": counts, "calm": calm, **air}
+
+    def column(kind: Column, name: str | None = None, flag: str = "") -> Sensor | None:
+        found = choose(table, kind, name, flag, options.height_m)
+        used.extend([found.index] if found else [])
+        return found
+
+    if (turbulence := column(TURBULENCE)) and any(table.texts(turbulence.index)):
         fields["turbulence"] = read_turbulence(table, turbulence)
-    direction = _directions(table, options)
-    if weibull:
-        a, _ = read_speeds(table, Sensor(table.require(WEIBULL_A), WEIBULL_A, None), options.speed_unit)
-        return rose_from_weibull(direction, frequency, a, table.read(WEIBULL_K), **fields)
-    speed = choose(table, SPEED, options.speed_column, "--speed-column", options.height_m)
-    if speed is None:
+    direction = _directions(table, column(DIRECTION, options.direction_column, "--direction-column"), options)
+    if _is_weibull(table) and (a := column(WEIBULL_A)) and (k := column(WEIBULL_K)):
+        a_ms, _ = read_speeds(table, a, options.speed_unit)
+        rose = rose_from_weibull(
+            direction, frequency, a_ms, table.numbers(k.index), height_m=a.height_m, **fields
+        )
+    elif speed := column(SPEED, options.speed_column, "--speed-column"):
+        speed_ms, width = read_speeds(table, speed, options.speed_unit)
+        if repeats := len(table) - len(np.unique(np.column_stack([direction, speed_ms]), axis=0)):
+            notice(f"{repeats:,} rows repeat the direction and speed of another; all of them are counted")
+        rose = rose_from_winds(
+            direction, speed_ms, frequency, bin_width_ms=width, height_m=speed.height_m, **fields
+        )
+    else:
         raise InputError(
             f"found no wind speed among {table.listing()}; head its column 'speed', or give --speed-column, "
             "or give the columns 'weibull_a' and 'weibull_k'"
         )
-    speed_ms, width = read_speeds(table, speed, options.speed_unit)
-    if repeats := len(table) - len(np.unique(np.column_stack([direction, speed_ms]), axis=0)):
-        notice(f"{repeats:,} rows repeat the direction and speed of another; all of them are counted")
-    return rose_from_winds(
-        direction, speed_ms, frequency, bin_width_ms=width, height_m=speed.height_m, **fields
-    )
+    sectors = [other for other, header in enumerate(table.headers) if SECTOR.suffix(header) is not None]
+    table.mention_unused([index, *used, *sectors])
+    return rose
 
 
 def _frequency(table: Table) -> tuple[int, bool | None] | None:
@@ -103,8 +152,8 @@ def _frequency(table: Table) -> tuple[int, bool | None] | None:
     return None
 
 
-def _directions(table: Table, options: WindOptions) -> Floats:
-    if found := choose(table, DIRECTION, options.direction_column, "--direction-column", options.height_m):
+def _directions(table: Table, found: Sensor | None, options: WindOptions) -> Floats:
+    if found:
         return read_directions(table, found.index, found.column)
     index = table.find(SECTOR)
     direction = read_directions(table, table.require(DIRECTION) if index is None else index, SECTOR)
