@@ -19,6 +19,7 @@ _THRESHOLD = re.compile(
     rf"(?:[<≤]=?|below|under)\s*{_NUMBER}|{_NUMBER}\s*(?:m/s|km/h|mph|kn|kt)", re.IGNORECASE
 )
 _PER_CENT = re.compile(rf"({_NUMBER})\s*(?:%|per ?cent)", re.IGNORECASE)
+_LEAD = re.compile(r"\W*(?:(?:total|number|frequency|hours|of)\W+)*", re.IGNORECASE)
 _UNRECORDED = re.compile(r"missing(incomplete|data)?$|nodata$")
 
 
@@ -84,18 +85,14 @@ def _in_notes(notes: list[Row]) -> Calm | None:
         if word is None or not re.search(r"\d", text):
             continue
         after = text[word.end() :]
-        shares = _PER_CENT.findall(after) or _PER_CENT.findall(text)
-        bare = re.fullmatch(rf"\D*({_NUMBER})\D*", after)
+        bare = re.findall(rf"^\D*({_NUMBER})\D*$", after)
+        shares = _PER_CENT.findall(after) or _PER_CENT.findall(text) or bare * ("%" in text)
         if isinstance(cells[-1], Share):
             found[Calm(float(cells[-1]), True)] = line
-        elif len(shares) == 1 or (bare and "%" in text):
-            found[
-                Calm(float((shares[0] if shares else bare[1] if bare else "").replace(",", ".")) / 100, True)
-            ] = line
-        elif bare and re.fullmatch(
-            r"\W*(?:(?:total|number|frequency|hours|of)\W+)*", text[: word.start()].casefold()
-        ):
-            found[Calm(float(bare[1].replace(",", ".")), False)] = line
+        elif len(shares) == 1:
+            found[Calm(float(shares[0].replace(",", ".")) / 100, True)] = line
+        elif bare and _LEAD.fullmatch(text[: word.start()]):
+            found[Calm(float(bare[0].replace(",", ".")), False)] = line
         else:
             notice(f"line {line} speaks of calms, and is not used; to count them, write such as 'Calm: 4%'")
     shares_first = [calm for calm in found if calm.is_share] or list(found)

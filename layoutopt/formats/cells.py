@@ -137,7 +137,7 @@ def _separator(lines: list[str]) -> str:
         if separator in "\t;|":
             return separator
         filled = [cell for cells in split for cell in cells if cell]
-        score = sum(numeral(cell) is not None for cell in filled) / len(filled)
+        score = sum(numeral(cell) is not None for cell in filled) / (len(filled) + len(rows) - len(split))
         if score > best_score:
             best, best_score = separator, score
     return best

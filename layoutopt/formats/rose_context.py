@@ -11,18 +11,17 @@ from layoutopt.formats import units
 from layoutopt.formats.reader_options import WindOptions
 from layoutopt.formats.table import Column, Table
 from layoutopt.formats.units import squash
+from layoutopt.formats.wind_columns import SPEED
 
 HEIGHT = Column(
     "height",
     (
         "height",
         "z",
-        "h",
         "hub height",
         "height agl",
         "measurement height",
         "reference height",
-        "level",
         "höhe",
     ),
     units.METRES,
@@ -32,6 +31,7 @@ _SHEAR = Column("shear exponent", ("shear exponent", "shear", "wind shear", "alp
 _SPEED_UNIT = re.compile(
     r"m/s|km/h|\b(?:mph|knots|kts|miles per hour|met(?:er|re)s per second)\b", re.IGNORECASE
 )
+_FIGURE = re.compile(r"\d\s*(m/s|km/h|mph|knots|kts)", re.IGNORECASE)  # a mean may have another unit
 _SETTING = re.compile(r"(density|shear|turbulence|height)\D{0,30}\d", re.IGNORECASE)
 
 
@@ -99,20 +99,22 @@ def air_columns(table: Table, frequency: Floats) -> tuple[dict[str, float], list
         if blowing.any() and ((low <= values) & (values <= high))[blowing].all():
             fields[key] = round(float(np.average(values[blowing], weights=frequency[blowing])), 9)
             source = "the mean over time of" if np.ptp(values[blowing]) else "from"
-            notice(
-                f"the {column.what} is {fields[key]:.4g}, {source} {table.label(index)}, unless {flag} is given"
-            )
+            source += f" {table.label(index)}"
+            notice(f"the {column.what} is {fields[key]:.4g}, {source}, unless {flag} is given")
             used.append(index)
     return fields, used
 
 
 def with_titled_unit(table: Table, options: WindOptions) -> WindOptions:
-    """The options with the unit of speed from a title such as 'Wind speed units: knots', if that alone states one."""
+    """With the unit of a title such as 'Wind speed units: knots', unless the table states one."""
     if options.speed_unit or _SPEED_UNIT.search(" ".join(table.headers + table.rows[0] + table.texts(0))):
+        return options
+    if any(SPEED.suffix(header) for header in table.headers):  # as in 'speed_ms'
         return options
     stated = {
         units.METRES_PER_SECOND[squash(unit)]: (row.line, unit)
         for row in table.preamble + table.notes
+        if not _FIGURE.search(" ".join(row.cells))
         for unit in _SPEED_UNIT.findall(" ".join(row.cells))
     }
     if len(stated) > 1:

@@ -113,7 +113,7 @@ def _histogram(lines: list[_Line], options: WindOptions) -> WindRose:
         )
     if factor != 1 or offset:
         notice(
-            f"line {lines[1].number}: speeds are multiplied by {factor:g}, and directions turned by {offset:g} degrees"
+            f"line {lines[1].number}: speeds are scaled by {factor:g} and directions turned by {offset:g}°"
         )
     sectors = _count(count, "sectors", lines[1])
     counted = len(lines[2].words) == sectors + 1  # raw counts have no line of sector frequencies
@@ -138,9 +138,8 @@ def _histogram(lines: list[_Line], options: WindOptions) -> WindRose:
                     f"the bins of sector {sector + 1} sum to {totals[sector]:g}, not 1000; look for "
                     "missing rows, or give --normalize to scale them"
                 )
-        if (worst := max(totals[shares > 0], key=distance_from_whole, default=1000)) and distance_from_whole(
-            worst
-        ) > 0.005:
+        worst = max(totals[shares > 0], key=distance_from_whole, default=1000)
+        if distance_from_whole(worst) > 0.005:  # more than rounding
             notice(f"a sector's bins sum to {worst:g}; those of each are scaled to the sector's frequency")
         frequency = frequency * (shares / np.where(totals > 0, totals, 1))[:, None]
     return rose_from_winds(

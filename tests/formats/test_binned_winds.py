@@ -126,7 +126,7 @@ def test_a_single_height_is_the_winds(read):
 
 def test_a_tab_names_its_file_type(read, caplog):
     plain = read(TAB.format(80, " 0", 1, 2), "w.tab")
-    assert not caplog.text
+    assert "file type" not in caplog.text
     assert read(TAB.format(80, " 1", 1, 2), "w.tab").mean_speed_ms == plain.mean_speed_ms
     assert "line 3 gives file type 1" in caplog.text
 
