@@ -78,8 +78,8 @@ def rose_at_height(levels: Floats, height_m: float | None, read: Callable[[int],
         joined("probability") * weights.repeat(counts),
         joined("turbulence"),
         height_m,
-        shear_exponent=weights @ [rose.shear_exponent for rose in roses],
-        air_density_kg_m3=round(weights @ [rose.air_density_kg_m3 for rose in roses], 9),
+        shear_exponent=float(weights @ [rose.shear_exponent for rose in roses]),
+        air_density_kg_m3=round(float(weights @ [rose.air_density_kg_m3 for rose in roses]), 9),
         bin_width_ms=joined("bin_width_ms") * scale if binned else None,
     )
 

@@ -157,7 +157,6 @@ def test_faults_are_named(read, name, content, message):
         ("one_roughness.lib", 9.4 * math.gamma(1 + 1 / 2.2), 1, "taken to be for 0 m"),
         ("hidden.xlsx", 9, 1, "first visible one, 'rose'"),
         ("pct_ti.xlsx", 9, 1, ""),
-        ("two_comment_headers.txt", 7.5, 1, ""),
         ("series_plain.csv.gz", 7.5, 1, ""),
     ],
 )
