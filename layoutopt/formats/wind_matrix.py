@@ -14,18 +14,27 @@ from layoutopt.formats.reader_options import WindOptions
 from layoutopt.formats.table import Table
 from layoutopt.formats.table_parts import CALM
 from layoutopt.formats.units import squash
-from layoutopt.formats.wind_columns import COMPASS, SPEED, Sensor, read_directions, read_speeds
+from layoutopt.formats.wind_columns import COMPASS, DIRECTION, SPEED, Sensor, read_directions, read_speeds
 from layoutopt.formats.wind_series import has_time
 
 _PREFIX = re.compile(r"^(ws|wd|speed|dir|direction)[ _=]*(?=\d[\d.,-]*$)", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(mean|avg|average|weibull|a|k|ti|turbulence|air|density|shear|power)(?![a-z])", re.IGNORECASE
+)
+_MAX_ROWS = 10_000  # a longer table is a list or a series, and not worth copying
 
 
 def is_matrix(table: Table) -> bool:
-    return not has_time(table) and (_are_labels(table.headers[1:]) or _starts_with_labels(table))
+    if has_time(table):
+        return False
+    table = _trimmed(table)
+    return _are_labels(table.headers[1:]) or _starts_with_labels(table)
 
 
 def rose_from_matrix(table: Table, options: WindOptions) -> WindRose:
-    line = table.lines[0] - 1
+    summaries = [index for index, header in enumerate(table.headers) if index and _SUMMARY.match(header)]
+    table.mention_unused(set(range(table.width)) - set(summaries))
+    table, line = _trimmed(table), table.lines[0] - 1
     if not _are_labels(table.headers[1:]):
         line = table.lines[0]
         table = replace(table, headers=table.rows[0], rows=table.rows[1:], lines=table.lines[1:])
@@ -60,6 +69,28 @@ def rose_from_matrix(table: Table, options: WindOptions) -> WindRose:
         calm=calm,
         bin_width_ms=None if width is None else np.tile(width, len(direction)),
     )
+
+
+def _trimmed(table: Table) -> Table:
+    """With the labels first, and without empty margins, remarks, and summaries such as a sector's mean."""
+
+    def is_aside(index: int, header: str) -> bool:
+        cells = table.texts(index)
+        if not header or _are_labels([header]) or CALM.search(header):
+            return not header and not any(cells)
+        return index > 0 and (
+            bool(_SUMMARY.match(header)) or not any(numeral(cell) or _are_labels([cell]) for cell in cells)
+        )
+
+    headers = table.headers or [""] * table.width
+    if len(table) > _MAX_ROWS:
+        return table
+    kept = [index for index, header in enumerate(headers) if not is_aside(index, header)]
+    kept.sort(
+        key=lambda index: DIRECTION.suffix(headers[index]) is None and SPEED.suffix(headers[index]) is None
+    )
+    rows = [[row[index] for index in kept] for row in table.rows]
+    return replace(table, headers=table.headers and [headers[index] for index in kept], rows=rows)
 
 
 def _frequency_columns(table: Table) -> list[int]:

@@ -40,6 +40,7 @@ CALMS = {
     "counts and a share": "wd,ws,count\n0,8,50\n90,8,50\n180,8,50\n270,8,90\nCalm: 4%",
     "column": "dir,Calm,6-10\nN,1,20\nE,1,20\nS,1,20\nW,1,36",
     "column filled once": "dir,Calm,8\n0,4,20\n90,,20\n180,,20\n270,,36",
+    "remarks": ",6-10,dir,Mean speed,remarks\n,20,N,8,\n,20,E,8,ok\n,20,S,8,\n,36,W,8,\n,4,Calm,,",
     "speeds down": "speed,0,90,180,270\nCalm,4,,,\n6-10,20,20,20,36",
     "totals": "dir,6-10,Total\nN,20,20\nE,20,20\nS,20,20\nW,36,36\nSub-Total,96,96\nCalms,,4\n"
     "Missing/Incomplete,,0\nTotal,,100",
