@@ -3,11 +3,13 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from layoutopt.farm import InputError, notice
 from layoutopt.formats import units
+from layoutopt.formats.builtin import resolve
 from layoutopt.formats.cells import MISSING
 from layoutopt.formats.folder import unguarded
 from layoutopt.formats.raw_shapes import Layout, Located, flag
@@ -24,6 +26,7 @@ _TYPE = _column(
     "type",
     "type turbine_type wtg_type turbine_model model t_model wtg_model wt_type model_name anlagentyp",
 )
+_NAME_OR_TYPE = _column("turbine", "turbine wtg wt")
 _FIXED = _column("fixed", "fixed is_fixed locked")
 _HUB = _column(
     "hub height",
@@ -49,10 +52,11 @@ _HARMLESS = re.compile(
     r"tessellate|extrude|visibility|altitudemode|draworder|icon"
 )
 _PROSE = re.compile(r"hub.?h|rotor|diameter|decommis|dismantl|curtail", re.IGNORECASE)
+_NO_TURBINE = re.compile(r"sub.?station|(?<![a-z])(os[sp]|(met.?)?mast|lidar)(?![a-z])", re.IGNORECASE)
 _LAYOUT_HINTS = {
     r"^z(m|ft|coord\w*)?$|elev|altitude|ground|terrain": "the ground is taken as flat",
-    r"height|ttlh": "a column headed hub_height gives the hub heights",
-    r"status|active|operat|decom|enabled|exist|hidden": "every turbine listed runs",
+    r"height": "a column headed hub_height gives the hub heights",
+    r"status|active|operat(?!\w*date)|decom|enabled|exist|hidden": "every turbine listed runs",
     r"yaw": "--yaw gives yaw angles",
     r"epsg|crs|datum|zone": "--crs names the coordinate system",
 }
@@ -70,10 +74,15 @@ _KEEP_OUT = re.compile(r"exclu|no.?go\b|keep.?out|forbid|restrict|constraint|\bh
 def read_turbines(table: Table, points: Located, positions: Collection[int] = ()) -> Layout:
     """The layout of `points`, with all that `table` adds. A GIS file has no columns of `positions`."""
     used = set(positions)
+    for index in _matches(table, _NAME_OR_TYPE)[:1]:
+        if not _matches(table, _TYPE) and _are_types(table.texts(index), Path(points.source).parent):
+            table = replace(table, headers=["type" if i == index else h for i, h in enumerate(table.headers)])
 
     def take(column: Column) -> list[int]:
         found = [index for index in _matches(table, column) if index not in positions]
-        used.update(index for index in found if column is _NAME or _agree(table, index, found[0]))
+        # A second name is harmless, unless it repeats as a type would.
+        spare = [i for i in found if column is _NAME and len(set(table.texts(i))) == len(table)]
+        used.update(spare, (index for index in found if _agree(table, index, found[0])))
         return found
 
     def texts(column: Column) -> list[str | None]:
@@ -103,6 +112,11 @@ def read_turbines(table: Table, points: Located, positions: Collection[int] = ()
     layout = Layout(points, texts(_NAME), texts(_TYPE), fixed, sizes(_HUB), sizes(_DIAMETER), sizes(_POWER))
     unused = [i for i in _filled(table) if i not in used and not _is_harmless(table, i)]
     _name_unused(table, unused, _LAYOUT_HINTS, points.source)
+    named = [name for name in layout.names if name]
+    if len(set(named)) < len(named) and not layout.types:
+        notice(f"{points.source}: some turbines share a name; if these are types, head their column 'type'")
+    if others := list(filter(_NO_TURBINE.search, named)):
+        notice(f"{points.source}: '{others[0][:40]}' is taken as a turbine; remove any point that is none")
     return layout
 
 
@@ -134,6 +148,14 @@ def _matches(table: Table, column: Column) -> list[int]:
         if len(cut) == _CUT_LENGTH and any(form.startswith(cut) for form in spellings):
             found.append(index)
     return [index for index in dict.fromkeys(found) if any(table.texts(index))]
+
+
+def _are_types(labels: list[str], folder: Path) -> bool:
+    """Whether they all stand for built-in turbines or turbine files."""
+    try:
+        return all(resolve("turbines", label, folder) for label in set(labels) - {""})
+    except InputError:
+        return False
 
 
 def _agree(table: Table, index: int, other: int) -> bool:

@@ -125,6 +125,8 @@ def test_bare_tables_with_a_counter(tmp_path, caplog):
         ("Height", ("100", "120"), "headed hub_height"),
         ("Drosselung", ("0.8", "1"), "'Drosselung' is not used"),
         ("type", ("V112", "V112"), "'V112' is taken to be"),
+        ("name", ("A1", "Met mast 2"), "'Met mast 2' is taken as a turbine"),
+        ("WTG", ("E-82", "E-82"), "if these are types"),
         ("t_hh", ("-9999", "90"), "keep their type's hub height"),
         ("description", ("Hub height: 120 m", ""), "'description' is not used"),
     ],
@@ -144,6 +146,12 @@ def test_columns_that_agree_or_cannot_matter_give_no_notice(tmp_path, caplog):
     path = put(tmp_path, "layout.csv", text)
     assert farm(layout=path).hub_height_m == pytest.approx([91.44])
     assert "layout" not in caplog.text
+
+
+def test_a_turbine_column_holds_names_or_types(tmp_path):
+    types = farm(layout=put(tmp_path, "layout.csv", "x,y,turbine\n0,0,V112\n500,0,V80\n"))
+    names = farm(layout=put(tmp_path, "layout.csv", "x,y,turbine\n0,0,A1\n500,0,A2\n"))
+    assert types.diameter_m.tolist() == [112, 80] and names.names == ("A1", "A2")
 
 
 def test_attributes_of_areas_are_named(tmp_path, caplog):
