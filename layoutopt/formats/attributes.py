@@ -11,7 +11,7 @@ from layoutopt.farm import InputError, notice
 from layoutopt.formats import units
 from layoutopt.formats.builtin import resolve
 from layoutopt.formats.cells import MISSING
-from layoutopt.formats.folder import unguarded
+from layoutopt.formats.csv_file import unguarded
 from layoutopt.formats.raw_shapes import Layout, Located, flag
 from layoutopt.formats.table import BRACKETS, Column, Table
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from layoutopt.farm import Floats, InputError, notice
 from layoutopt.formats import units
-from layoutopt.formats.cells import SPACES, Exact, numeral, read_rows, text_rows
+from layoutopt.formats.cells import SPACES, numeral, read_rows, text_rows
+from layoutopt.formats.sheets import Exact
 from layoutopt.formats.table import BRACKETS, Table, table_from_rows
 from layoutopt.formats.text import read_text
 

@@ -10,9 +10,9 @@ from layoutopt.farm import InputError
 from layoutopt.farm.checks import at_most
 from layoutopt.farm.limits import MAX_CELLS, MAX_TURBINES
 from layoutopt.formats.attributes import mention_area_columns, read_turbines
-from layoutopt.formats.cells import Exact
 from layoutopt.formats.outlines import parts
 from layoutopt.formats.raw_shapes import Layout, Located, unlabelled
+from layoutopt.formats.sheets import Exact
 from layoutopt.formats.table import Table
 
 

@@ -9,6 +9,7 @@ from layoutopt.formats import gis
 from layoutopt.formats.builtin import user_path
 from layoutopt.formats.geojson import read_geojson
 from layoutopt.formats.gis_features import Features
+from layoutopt.formats.iea37_yaml import boundary_from_iea37, is_iea37, layout_from_iea37
 from layoutopt.formats.point_table import read_layout_table, read_vertex_table
 from layoutopt.formats.raw_shapes import Layout, Located, circle
 from layoutopt.formats.text import in_file, suffix_of
@@ -41,9 +42,11 @@ def read_area(source: str | Path, base_dir: Path | None = None, *, exclusion: bo
             return read(path, layer, False).area(str(path), exclusion)
         if suffix_of(path) not in _WINDIO:
             return read_vertex_table(path, exclusion)
+        if is_iea37(data := load_windio(path)):
+            return boundary_from_iea37(path)
         if not exclusion:
-            return boundary_from_windio(load_windio(path), str(path))
-        if (zones := exclusions_from_windio(load_windio(path), str(path))) is None:
+            return boundary_from_windio(data, str(path))
+        if (zones := exclusions_from_windio(data, str(path))) is None:
             raise InputError("this windIO site has no 'exclusions'; add them, or leave the file out")
         return zones
 
@@ -55,7 +58,8 @@ def read_layout(source: str | Path, base_dir: Path | None = None) -> Layout:
         if read := GIS_READERS.get(suffix_of(path)):
             return read(path, layer, True).layout(str(path))
         if suffix_of(path) in _WINDIO:
-            return layout_from_windio(load_windio(path), str(path))
+            data = load_windio(path)
+            return layout_from_iea37(path) if is_iea37(data) else layout_from_windio(data, str(path))
         return read_layout_table(path)
 
 

@@ -164,6 +164,13 @@ def test_attributes_of_areas_are_named(tmp_path, caplog):
     assert "'Exclusion zone'" in caplog.text and "owner" not in caplog.text
 
 
+def test_iea37_files_give_a_layout_and_a_boundary(tmp_path):
+    layout = "definitions:\n  position:\n    items: {xc: [100, 600], yc: [100, 200]}\n"
+    site = "title: a site\nboundaries:\n  A: [[0, 0], [2000, 0], [0, 1000]]\n"
+    case = farm(layout=put(tmp_path, "layout.yaml", layout), boundary=put(tmp_path, "site.yaml", site))
+    assert case.start.x_m.tolist() == [100, 600] and case.site.allowed.area == 1e6
+
+
 def kml(*elements):
     return f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{"".join(elements)}</Document></kml>'
 
