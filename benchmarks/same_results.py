@@ -70,7 +70,10 @@ def run_all(checkout: Path, folder: Path) -> dict[str, bytes]:
         shutil.copy(ROOT / "tests/data/result_v1.json", folder)
         environment = os.environ | {"PYTHONPATH": str(checkout.resolve())}
         done = subprocess.run(
-            [sys.executable, "-c", PROGRAM, json.dumps(RUNS)], cwd=folder, env=environment, capture_output=True
+            [sys.executable, "-c", PROGRAM, json.dumps(RUNS)],
+            cwd=folder,
+            env=environment,
+            capture_output=True,
         )
         assert done.returncode == 0, done.stderr.decode()[-3000:]
     files = (path for path in folder.glob("out/**/*.*") if path.is_file() and ".wfopt" not in path.parts)
@@ -89,5 +92,9 @@ if __name__ == "__main__":
         theirs = run_all(arguments.other, arguments.keep or Path(scratch, "theirs"))
         ours = run_all(ROOT, Path(scratch, "ours"))
     differing = sorted(name for name in theirs | ours if theirs.get(name) != ours.get(name))
-    print(f"{len(RUNS) + 1} runs wrote {len(ours)} files, of which {len(differing)} differ.", *differing, sep="\n")
+    print(
+        f"{len(RUNS) + 1} runs wrote {len(ours)} files, of which {len(differing)} differ.",
+        *differing,
+        sep="\n",
+    )
     sys.exit(bool(differing))

@@ -3,8 +3,6 @@
 import re
 from pathlib import Path
 
-from layoutopt.formats.csv_file import unguarded as unguarded
-
 RESULT_FILE = "result.json"
 YAW_FILE = "yaw.csv"
 LAYOUT_FILE, SECTORS_FILE = "layout.csv", "sectors.csv"

@@ -1,5 +1,6 @@
 """yaw.csv: a row for each direction and speed, and a column for each turbine."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -9,12 +10,18 @@ import numpy as np
 from layoutopt.farm import Case, Design, Floats, InputError, WindRose, notice
 from layoutopt.formats import units
 from layoutopt.formats.csv_file import rows_to_csv, unguarded
-from layoutopt.formats.table import Column, read_table
+from layoutopt.formats.table import Column, Table, read_table
 from layoutopt.formats.text import in_file
 
 _SUFFIX = "_yaw_deg_anticlockwise_from_above"  # in every header, so that no copy loses the convention
 _DIRECTION = Column("wind direction", ("direction", "wind direction", "wd"), units.DEGREES)
 _SPEED = Column("wind speed", ("speed", "wind speed", "ws"), units.METRES_PER_SECOND)
+_NO_TURBINE = re.compile(r"(f?index|row|ti|turbulence|freq|prob|power|aep)(?![ _]?\d).*", re.IGNORECASE)
+_ABOUT_YAW = re.compile(
+    r"(?<![a-z])(yaw|angles?|offset|opt|deg|degrees|rad|radians|nacelle|heading"
+    r"|(?:anti|counter)?clockwise|anti|counter|c?cw)(?![a-z\d])",
+    re.IGNORECASE,
+)
 
 
 class YawTable(NamedTuple):
@@ -38,6 +45,8 @@ class YawTable(NamedTuple):
                 yaw[wind] = self.yaw_deg[same.pop(0) if len(same) > 1 else same[0]]
             elif rose.probability[wind] > 0 and key[1] > 0:
                 raise InputError(f"it has no row for {key[0]:g}° at {key[1]:g} m/s")
+        if unused := len(rows.keys() - set(_keys(rose.direction_deg, rose.speed_ms))):
+            notice(f"{self.source}: {unused:,} of its winds are not in the rose, and their yaw is not used")
         if not self.names or list(self.names) == list(names):
             return yaw
         if sorted(self.names) == sorted(set(names)):
@@ -55,15 +64,34 @@ def read_yaw_table(path: Path) -> YawTable:
     with in_file(path):
         table = read_table(path)
         winds = table.require(_DIRECTION), table.require(_SPEED)
-        columns = [index for index in range(table.width) if index not in winds and table.headers[index]]
-        columns = [index for index in columns if "yaw" in table.headers[index].lower()] or columns
+        others = [index for index, header in enumerate(table.headers) if header and index not in winds]
+        columns = [index for index in others if "yaw" in table.headers[index].lower()]
+        columns = columns or [index for index in others if not _NO_TURBINE.fullmatch(table.headers[index])]
         if not columns:
             raise InputError("found no columns of yaw; give one for each turbine")
-        angles = [table.numbers(index) for index in columns]
-        for index, values in zip(columns, angles, strict=True):
-            table.refuse(index, np.abs(values) > 89, "is no yaw angle; give degrees, within ±89")
-        names = [unguarded(table.headers[index].removesuffix(_SUFFIX)) for index in columns]
+        table.mention_unused([*winds, *columns])
+        names, angles = zip(*(_turbine_yaw(table, index, path) for index in columns), strict=True)
         return YawTable(table.read(_DIRECTION), table.read(_SPEED), np.column_stack(angles), str(path), names)
+
+
+def _turbine_yaw(table: Table, index: int, path: Path) -> tuple[str, Floats]:
+    """The turbine that a column names, and its angles in degrees anticlockwise."""
+    header = table.headers[index]
+    if header.endswith(_SUFFIX):
+        name, angles = unguarded(header.removesuffix(_SUFFIX)), table.numbers(index)
+    else:
+        words = {word.casefold() for word in _ABOUT_YAW.findall(header)}
+        if words & {"nacelle", "heading"}:
+            raise InputError(f"{table.label(index)} is a compass heading; give the offset from the wind")
+        if not words & {"anticlockwise", "counterclockwise", "anti", "counter", "ccw", "clockwise", "cw"}:
+            notice(
+                f"{path}: positive yaw is taken as anticlockwise from above; head it 'clockwise' if it is not"
+            )
+        clockwise = bool(words & {"clockwise", "cw"}) and not words & {"anti", "counter"}
+        scale = (-1 if clockwise else 1) * (np.degrees(1) if words & {"rad", "radians"} else 1)
+        name, angles = _ABOUT_YAW.sub("", header).strip(" _-,.()[]°"), table.numbers(index) * scale + 0.0
+    table.refuse(index, np.abs(angles) > 89, "is no yaw angle; give degrees, within ±89")
+    return name, angles
 
 
 def yaw_table_to_csv(case: Case, design: Design) -> str:
