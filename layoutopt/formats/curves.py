@@ -1,5 +1,6 @@
 """What every turbine format shares: tidy curves, and power checked against the wind's own."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
 BETZ_LIMIT = 16 / 27
 # The peak power coefficients that a real turbine may show. They span less than the 1000 between units.
 _POSSIBLE_CP = (0.005, 4.0)
+# Straight lines this short follow the cube of the speed within 0.05% from 4 m/s up.
+_CP_STEP_MS = 0.1
 
 
 def tidy_curve(what: str, speed_ms: Any, values: Any) -> Curve:
@@ -51,10 +54,22 @@ def wind_power_kw(speed_ms: Floats, diameter_m: float, density: float = STANDARD
     return 0.5 * density * np.pi * radius_m**2 * speed_ms**3 / 1e3
 
 
-def power_from_cp(cp: Curve, diameter_m: float, density: float = STANDARD_AIR_DENSITY_KG_M3) -> Curve:
-    """The power curve in kW at the speeds of a power coefficient curve."""
+def power_from_cp(
+    cp: Curve, diameter_m: float, density: float = STANDARD_AIR_DENSITY_KG_M3, *, capped: bool = False
+) -> Curve:
+    """The power curve in kW, where it is Cp that is linear between the points.
+
+    Above rated speed that overshoots; `capped` keeps power within the highest at the points themselves.
+    """
     numbers("the power coefficient, as a fraction,", cp.values, 0, 1)
-    return Curve(cp.speed_ms, cp.values * wind_power_kw(cp.speed_ms, diameter_m, density))
+    steps = np.ceil(np.diff(cp.speed_ms) / _CP_STEP_MS - 1e-6).astype(int).clip(1)
+    spans = zip(cp.speed_ms[:-1], cp.speed_ms[1:], steps, strict=True)
+    speed = np.concatenate([*(np.linspace(*span, endpoint=False) for span in spans), cp.speed_ms[-1:]])
+    power = np.interp(speed, cp.speed_ms, cp.values) * wind_power_kw(speed, diameter_m, density)
+    rated_kw = (cp.values * wind_power_kw(cp.speed_ms, diameter_m, density)).max()
+    if capped and power.max() > 1.05 * rated_kw:
+        notice(f"power from Cp is held to {rated_kw:.0f} kW, the highest at the curve's own points")
+    return Curve(speed, power.clip(0, rated_kw if capped else None))
 
 
 def peak_cp(power_kw: Curve, diameter_m: float, density: float = STANDARD_AIR_DENSITY_KG_M3) -> float:
@@ -77,3 +92,26 @@ def checked(turbine: Turbine, warn: bool = False) -> Turbine:
     if warn and not 0.15 <= cp <= BETZ_LIMIT:
         notice(f"{turbine.name}: {finding}")
     return turbine
+
+
+def at_density(tables: dict[float, Turbine], density: float) -> Turbine:
+    """Between two tables, their blend. Outside them, the nearest, which keeps its own density."""
+    low = max((key for key in tables if key <= density), default=min(tables))
+    high = min((key for key in tables if key >= density), default=max(tables))
+    thin, dense = tables[low], tables[high]
+    if low == high:
+        return thin
+    share = (density - low) / (high - low)
+
+    def blend(first: Curve, second: Curve) -> Curve:
+        speed = np.union1d(first.speed_ms, second.speed_ms)
+        a, b = (np.interp(speed, curve.speed_ms, curve.values, left=0, right=0) for curve in (first, second))
+        return Curve(speed, a + share * (b - a))
+
+    return replace(
+        thin,
+        power_kw=blend(thin.power_kw, dense.power_kw),
+        ct=blend(thin.ct, dense.ct),
+        idle_ct=thin.idle_ct + share * (dense.idle_ct - thin.idle_ct),
+        air_density_kg_m3=density,
+    )

@@ -4,13 +4,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from layoutopt.farm import Turbine
+from layoutopt.farm import InputError, Turbine
 from layoutopt.farm.checks import number
 from layoutopt.formats.builtin import resolve
 from layoutopt.formats.curves import checked
 from layoutopt.formats.floris_turbine import turbine_from_floris
 from layoutopt.formats.reader_options import TurbineOptions, mention_unused
-from layoutopt.formats.text import in_file
+from layoutopt.formats.text import in_file, suffix_of
+from layoutopt.formats.thrust import missing_ct, with_thrust
+from layoutopt.formats.turbine_libraries import EXPORT, read_pow
 from layoutopt.formats.turbine_table import read_turbine_table
 from layoutopt.formats.turbine_yaml import turbine_from_dict, turbine_to_dict
 from layoutopt.formats.wasp_wtg import read_wtg
@@ -26,7 +28,10 @@ def _read_yaml(path: Path, options: TurbineOptions) -> Turbine:
         return turbine_from_windio(turbine_in(load_windio(path)))
     data = read_yaml(path)
     if isinstance(data, dict) and "power_thrust_table" in data:
-        return turbine_from_floris(data, path.stem)
+        return turbine_from_floris(data, path.stem, options.estimate_ct)
+    if isinstance(data, dict) and "power_kw" in data and data.get("ct") is None:
+        none = missing_ct(options.estimate_ct, "add the key 'ct'")
+        data = data | {"ct_speed_ms": none.speed_ms, "ct": none.values}
     return turbine_from_dict(data, path.stem)
 
 
@@ -37,6 +42,12 @@ _READERS: dict[str, Callable[[Path, TurbineOptions], Turbine]] = {
     ".json": _read_yaml,
     ".wtg": read_wtg,
     ".xml": read_wtg,
+    ".pow": read_pow,
+}
+_UNREAD = {
+    ".owtg": "an Openwind turbine",
+    ".trbx": "a WindFarmer turbine",
+    ".trb": "a WindFarmer turbine",
 }
 
 
@@ -52,9 +63,9 @@ def read_turbine(
 ) -> Turbine:
     """The turbine of a built-in name, or of a file relative to `base_dir`.
 
-    A table needs `diameter_m` and `hub_height_m`; for other formats they replace the file's.
+    `diameter_m` and `hub_height_m` replace the file's, and are needed where it states none.
     `air_density_kg_m3` is the site's, and chooses among the tables of a file that has several.
-    `power_unit` is for a table that states none.
+    `power_unit` is for a table that states none. `estimate_ct` is for a turbine without Ct.
     """
     sizes = {"diameter_m": diameter_m, "hub_height_m": hub_height_m}
     size = {key: number(key, value, 0.1, 1000) for key, value in sizes.items() if value is not None}
@@ -64,9 +75,12 @@ def read_turbine(
         size.get("diameter_m"), size.get("hub_height_m"), air_density_kg_m3, power_unit, estimate_ct
     )
     path = resolve("turbines", name_or_path, base_dir)
-    reader = _READERS.get(path.suffix.lower(), read_turbine_table)
+    suffix = suffix_of(path)
+    reader = _READERS.get(suffix, read_turbine_table)
     if reader is not read_turbine_table:
         mention_unused(path, "plain tables", {"--power-unit": power_unit})
     with in_file(path):
-        turbine = reader(path, options)
-        return checked(replace(turbine, **size), warn=True)  # type: ignore[arg-type]
+        if suffix in _UNREAD:
+            raise InputError(f"this is {_UNREAD[suffix]}, which we do not read; {EXPORT}")
+        turbine = replace(reader(path, options), **size)  # type: ignore[arg-type]
+        return with_thrust(checked(turbine, warn=True), estimate_ct)

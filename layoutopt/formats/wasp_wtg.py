@@ -1,21 +1,25 @@
 """WAsP turbine files (.wtg): XML with one table of power in W and Ct for each air density."""
 
-from dataclasses import replace
+import re
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from layoutopt.farm import Curve, InputError, Turbine, notice
 from layoutopt.farm.checks import number
 from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
-from layoutopt.formats.curves import cut, tidy_curve
+from layoutopt.formats.curves import at_density, cut, tidy_curve
 from layoutopt.formats.reader_options import TurbineOptions
-from layoutopt.formats.text import read_text
+from layoutopt.formats.text import read_bytes, read_text
+from layoutopt.formats.thrust import missing_ct
+from layoutopt.formats.turbine_libraries import EXPORT
 
 
 def read_wtg(path: Path, options: TurbineOptions) -> Turbine:
-    root = _parse(read_text(path))
+    if b"<" not in read_bytes(path).translate(None, b"\0 \t\r\n")[:12]:
+        raise InputError(f"this is not WAsP's XML; windPRO's own files are also named .wtg. There, {EXPORT}")
+    root = _parse(path, read_text(path))
+    if root.find(".//{*}PerformanceTable") is None and not root.tag.endswith("WindTurbineGenerator"):
+        raise InputError(f"this XML is a <{root.tag[:60]}>, not a WAsP turbine; {EXPORT}")
     name = root.get("Description", "").strip() or path.stem
     diameter_m = options.diameter_m or _attribute(root, "RotorDiameter")
     heights = [height.text for height in root.iterfind(".//{*}Height") if (height.text or "").strip()]
@@ -30,18 +34,39 @@ def read_wtg(path: Path, options: TurbineOptions) -> Turbine:
         density = _attribute(element, "AirDensity", STANDARD_AIR_DENSITY_KG_M3)
         if density not in tables:
             idle_ct = _attribute(element, "StationaryThrustCoEfficient", 0.0)
-            power_kw, ct = _curves(element, density)
+            power_kw, ct = _curves(element, density, options.estimate_ct)
             tables[density] = Turbine(name, diameter_m, hub_height_m, power_kw, ct, idle_ct, density)
     if not tables:
         raise InputError("it has no <PerformanceTable>; export the turbine again from WAsP")
     if len(tables) < len(elements):
-        notice(f"{name} has several operating modes at one air density; using the first")
-    return _at_density(tables, options.air_density_kg_m3 or STANDARD_AIR_DENSITY_KG_M3)
+        label = (elements[0].findtext("{*}Comments") or "").strip()[:60]
+        notice(
+            f"{name} has several operating modes at one air density; using the first"
+            + f", '{label}'" * bool(label)
+        )
+    _mention_hysteresis(name, elements[0].find("{*}StartStopStrategy"))
+    return at_density(tables, options.air_density_kg_m3 or STANDARD_AIR_DENSITY_KG_M3)
 
 
-def _parse(text: str) -> Any:
+def _mention_hysteresis(name: str, strategy: Any) -> None:
+    pairs = {"LowSpeedCutOut": "LowSpeedCutIn", "HighSpeedCutIn": "HighSpeedCutOut"}
+    unused = [
+        f"{key} {value:g} m/s"
+        for key, used in pairs.items()
+        if strategy is not None
+        and (value := _attribute(strategy, key, 0)) not in (0, _attribute(strategy, used, 0))
+    ]
+    if unused:
+        notice(f"{name}: its hysteresis ({', '.join(unused)}) is not used; it runs from cut-in to cut-out")
+
+
+def _parse(path: Path, text: str) -> Any:
     from defusedxml import DefusedXmlException, ElementTree
 
+    end = re.search(r"</(\w+:)?WindTurbineGenerator\s*>", text)
+    if end and (rest := text[end.end() :].strip()) and not rest.startswith(("</", "<!--")):
+        notice(f"{path.name}: the text after the turbine's XML is not used: {rest[:40]!r}")
+        text = text[: end.end()]
     try:
         return ElementTree.fromstring(text.replace("\u00a0", " ").strip())
     except ElementTree.ParseError as error:
@@ -63,12 +88,14 @@ def _attribute(element: Any, name: str, default: float | None = None) -> float:
     return default
 
 
-def _curves(table: Any, density: float) -> list[Curve]:
+def _curves(table: Any, density: float, estimate_ct: bool) -> list[Curve]:
     points = table.findall(".//{*}DataPoint")
     speed = [_attribute(point, "WindSpeed") for point in points]
     strategy = table.find("{*}StartStopStrategy")
     curves = []
     for name, scale in ("PowerOutput", 1e3), ("ThrustCoEfficient", 1.0):
+        if points and name == "ThrustCoEfficient" and not any(point.get(name) for point in points):
+            return [*curves, missing_ct(estimate_ct)]
         values = [_attribute(point, name) / scale for point in points]
         curve = tidy_curve(f"{name} at {density:g} kg/m3", speed, values)
         if strategy is not None:
@@ -77,26 +104,3 @@ def _curves(table: Any, density: float) -> list[Curve]:
             )
         curves.append(curve)
     return curves
-
-
-def _at_density(tables: dict[float, Turbine], density: float) -> Turbine:
-    """Between two tables, their blend. Outside them, the nearest, which keeps its own density."""
-    low = max((key for key in tables if key <= density), default=min(tables))
-    high = min((key for key in tables if key >= density), default=max(tables))
-    thin, dense = tables[low], tables[high]
-    if low == high:
-        return thin
-    share = (density - low) / (high - low)
-
-    def blend(first: Curve, second: Curve) -> Curve:
-        speed = np.union1d(first.speed_ms, second.speed_ms)
-        a, b = (np.interp(speed, curve.speed_ms, curve.values, left=0, right=0) for curve in (first, second))
-        return Curve(speed, a + share * (b - a))
-
-    return replace(
-        thin,
-        power_kw=blend(thin.power_kw, dense.power_kw),
-        ct=blend(thin.ct, dense.ct),
-        idle_ct=thin.idle_ct + share * (dense.idle_ct - thin.idle_ct),
-        air_density_kg_m3=density,
-    )

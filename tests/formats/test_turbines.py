@@ -132,7 +132,7 @@ def test_windio_forms():
     assert cubic.cubic and cubic.power_kw.values.tolist() == [0, 2000, 2000]
     cp = {"Cp_values": [0.4, 0.4], "Cp_wind_speeds": [10, 20]}
     capped = turbine(Cp_curve=cp, generator_efficiency=0.5, rated_power=2e6)
-    np.testing.assert_allclose(capped.power_kw.values, [0.2 * 0.5 * 1.225 * np.pi * 40**2, 2000])
+    np.testing.assert_allclose(capped.power_kw.values[[0, -1]], [0.2 * 0.5 * 1.225 * np.pi * 40**2, 2000])
     with pytest.raises(InputError, match="has no 'cutin_wind_speed'"):
         turbine(rated_power=2e6)
     with pytest.raises(InputError, match="2 turbine types"):
