@@ -9,6 +9,7 @@ from layoutopt.farm.checks import number
 from layoutopt.formats.builtin import resolve
 from layoutopt.formats.curves import checked
 from layoutopt.formats.floris_turbine import turbine_from_floris
+from layoutopt.formats.iea37_yaml import is_iea37, turbine_from_iea37
 from layoutopt.formats.reader_options import TurbineOptions, mention_unused
 from layoutopt.formats.text import in_file, suffix_of
 from layoutopt.formats.thrust import missing_ct, with_thrust
@@ -27,6 +28,8 @@ def _read_yaml(path: Path, options: TurbineOptions) -> Turbine:
     if is_windio(path):
         return turbine_from_windio(turbine_in(load_windio(path)))
     data = read_yaml(path)
+    if is_iea37(data):
+        return turbine_from_iea37(path)
     if isinstance(data, dict) and "power_thrust_table" in data:
         return turbine_from_floris(data, path.stem, options.estimate_ct)
     if isinstance(data, dict) and "power_kw" in data and data.get("ct") is None:
