@@ -111,8 +111,10 @@ def _sensor(table: Table, index: int, column: Column) -> Sensor:
     return Sensor(index, replace(column, names=(stem, *column.names)), height_m or None)
 
 
-def read_directions(table: Table, index: int, column: Column = DIRECTION, *, gaps: bool = False) -> Floats:
-    """Degrees from numbers, compass points, or sectors such as '345-15'."""
+def read_directions(
+    table: Table, index: int, column: Column = DIRECTION, *, gaps: bool = False, unit: str | None = None
+) -> Floats:
+    """Degrees from numbers, compass points, or sectors such as '345-15'. `unit` is --direction-unit."""
     if (ends := range_ends(table, index)) is not None:
         return (ends[0] + (ends[1] - ends[0]) % 360 / 2) % 360
     cells = table.texts(index)
@@ -123,7 +125,9 @@ def read_directions(table: Table, index: int, column: Column = DIRECTION, *, gap
         table = replace(
             table, rows=[[*row[:index], points.get(row[index], row[index])] for row in table.rows]
         )
-    direction = table.numbers(index, column, gaps=gaps)
+    column = replace(column, units={**column.units, "10deg": 10.0})
+    factor = unit_factor(table, index, column, unit, "--direction-unit")
+    direction = table.numbers(index, column if factor is None else None, gaps=gaps) * (factor or 1)
     if not gaps:
         table.refuse(index, (direction < -180) | (direction > 360 + 1e-6), "is no direction; use 0 to 360")
     return direction.round(9)  # radians land a hair off whole degrees

@@ -23,7 +23,7 @@ from layoutopt.formats.wind_columns import (
     sensors,
 )
 
-_TIME_HEADER = re.compile(r"time|date|stamp|epoch|datum|zeit|^(t|hour|year)$", re.IGNORECASE)
+_TIME_HEADER = re.compile(r"time|date|stamp|epoch|datum|zeit|yymmdd|^(t|hour|year)$", re.IGNORECASE)
 _SHARE = re.compile(r"%|percent|pct|fraction|share|of[ _]time", re.IGNORECASE)  # as in "% of time"
 _TIME_CELL = re.compile(r"\d([-/.])\w{1,3}\1\d\d|\d:\d\d")
 _MAX_MEAN_MS = 16  # no site has such a mean, but many do in knots or km/h
@@ -33,6 +33,28 @@ def has_time(table: Table) -> bool:
     """Whether some column holds dates or times."""
     headers = [header for header in table.headers if not _SHARE.search(header)]
     return any(map(_TIME_HEADER.search, headers)) or any(map(_TIME_CELL.search, table.rows[0]))
+
+
+def is_series(table: Table, options: WindOptions) -> bool:
+    """Whether the rows are records in time, so that a column such as 'F' or 'Frequency' is no weight.
+
+    A rose may carry a date too, or be split by month or hour, but then its times repeat.
+    """
+    named = {squash(str(name)) for name in (options.speed_column, options.direction_column) if name}
+    if named & {"f", "p", "n"} or any(re.search(r"(\b|_)hz\b", one, re.I) for one in table.headers):
+        return True
+    clock = [
+        index
+        for index, cell in enumerate(table.rows[0])
+        if _TIME_CELL.search(cell) or (table.headers and _is_stamp(table.headers[index], cell))
+    ]
+    moments = {tuple(row[index] for index in clock) for row in table.rows}
+    return len(moments) > 1 and 25 * len(moments) > len(table) and len(moments) >= min(len(table) / 2, 25)
+
+
+def _is_stamp(header: str, cell: str) -> bool:
+    """Whether this is a time such as 2021030100; a small number under 'time' may be a duration."""
+    return bool(_TIME_HEADER.search(header) and re.fullmatch(r"\d{8,}", cell))
 
 
 def rose_from_records(table: Table, options: WindOptions) -> WindRose:
