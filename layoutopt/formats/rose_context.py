@@ -1,4 +1,4 @@
-"""What a table of frequencies says besides its winds: heights, air density, shear, and the unit of speed."""
+"""What a table of frequencies says besides its winds: heights, air density, shear, and units."""
 
 import re
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from layoutopt.formats import units
 from layoutopt.formats.reader_options import WindOptions
 from layoutopt.formats.table import Column, Table
 from layoutopt.formats.units import squash
-from layoutopt.formats.wind_columns import SPEED
+from layoutopt.formats.wind_columns import SPEED, read_directions
 
 HEIGHT = Column(
     "height",
@@ -103,6 +103,24 @@ def air_columns(table: Table, frequency: Floats) -> tuple[dict[str, float], list
             notice(f"the {column.what} is {fields[key]:.4g}, {source}, unless {flag} is given")
             used.append(index)
     return fields, used
+
+
+def rose_directions(table: Table, index: int, column: Column, unit: str | None) -> Floats:
+    """Degrees. With no unit stated, even steps that fill a circle in another unit are refused."""
+    direction = read_directions(table, index, column, unit=unit)
+    seen = np.unique(direction)
+    if unit or len(seen) < 4 or seen[-1] > 36 or seen[0] < -18 or table.unit(index, column):
+        return direction
+    step = np.ptp(seen) / (len(seen) - 1)
+    for circle, name, flag in (2 * np.pi, "radians", "rad"), (36, "tens of degrees", "10deg"):
+        spans = np.ptp(seen) + np.array([0, step])  # north may be there twice
+        if np.ptp(np.diff(seen)) < 0.2 * step and np.abs(spans / circle - 1).min() < 0.01:
+            raise InputError(f"the directions look like {name}; give --direction-unit {flag} or deg")
+    notice(
+        f"every direction lies from {seen[0]:g} to {seen[-1]:g}, taken as degrees; otherwise give "
+        "--direction-unit, or head numbered sectors 'sector'"
+    )
+    return direction
 
 
 def with_titled_unit(table: Table, options: WindOptions) -> WindOptions:

@@ -11,10 +11,11 @@ from layoutopt.formats.calms import without_calms
 from layoutopt.formats.cells import TOTALS, numeral
 from layoutopt.formats.climate import rose_from_winds
 from layoutopt.formats.reader_options import WindOptions
+from layoutopt.formats.rose_context import rose_directions
 from layoutopt.formats.table import Table
 from layoutopt.formats.table_parts import CALM
 from layoutopt.formats.units import squash
-from layoutopt.formats.wind_columns import COMPASS, DIRECTION, SPEED, Sensor, read_directions, read_speeds
+from layoutopt.formats.wind_columns import COMPASS, DIRECTION, SPEED, Sensor, read_speeds
 from layoutopt.formats.wind_series import has_time
 
 _PREFIX = re.compile(r"^(ws|wd|speed|dir|direction)[ _=]*(?=\d[\d.,-]*$)", re.IGNORECASE)
@@ -52,9 +53,11 @@ def rose_from_matrix(table: Table, options: WindOptions) -> WindRose:
     frequency = np.nan_to_num(frequency)  # pivot tables leave empty bins blank
     if not _directions_run_down(down, across, top[0]):
         down, across, frequency = across, down, frequency.T
-    direction = read_directions(down, 0)
-    # The corner cell is where a unit of speed is stated.
-    stated = [word for word in re.split(r"[\s_()\[\]\\]+", top[0]) if squash(word) in SPEED.units]
+    words = re.split(r"[\s_()\[\]\\]+", top[0])  # the corner cell is where units are stated
+    angular = [word for word in words if squash(word) in DIRECTION.units]
+    down = replace(down, headers=[f"direction [{angular[0]}]" if angular else "direction"])
+    direction = rose_directions(down, 0, DIRECTION, options.direction_unit)
+    stated = [word for word in words if squash(word) in SPEED.units]
     across = replace(across, headers=[f"speed [{stated[0]}]" if stated else "speed"])
     speed, width = read_speeds(across, Sensor(0, SPEED, None), options.speed_unit)
     for labels, values in (down, direction), (across, speed):

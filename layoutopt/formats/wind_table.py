@@ -16,6 +16,7 @@ from layoutopt.formats.rose_context import (
     air_columns,
     mention_settings,
     rose_at_height,
+    rose_directions,
     with_titled_unit,
 )
 from layoutopt.formats.table import Column, Table, read_table
@@ -32,7 +33,7 @@ from layoutopt.formats.wind_columns import (
     sensors,
 )
 from layoutopt.formats.wind_matrix import is_matrix, rose_from_matrix
-from layoutopt.formats.wind_series import has_time, rose_from_records
+from layoutopt.formats.wind_series import has_time, is_series, rose_from_records
 
 _HOURS = {"h": 1.0, "hours": 1.0, "hrs": 1.0, "hyr": 1.0, "hyear": 1.0, "count": 1.0, "counts": 1.0}
 FREQUENCY = Column(
@@ -68,6 +69,8 @@ WEIBULL_K = Column(
 
 def read_wind_table(path: Path, options: WindOptions) -> WindRose:
     table = read_table(path)
+    if is_series(table, options):
+        return rose_from_records(table, options)
     if not options.speed_column and is_matrix(table):
         read = rose_from_matrix
     elif _frequency(table) is not None or _is_weibull(table):
@@ -154,9 +157,12 @@ def _frequency(table: Table) -> tuple[int, bool | None] | None:
 
 def _directions(table: Table, found: Sensor | None, options: WindOptions) -> Floats:
     if found:
-        return read_directions(table, found.index, found.column)
+        return rose_directions(table, found.index, found.column, options.direction_unit)
     index = table.find(SECTOR)
-    direction = read_directions(table, table.require(DIRECTION) if index is None else index, SECTOR)
+    index = table.require(DIRECTION) if index is None else index
+    direction = read_directions(table, index, SECTOR, unit=options.direction_unit)
+    if options.direction_unit:
+        return direction
     seen = np.unique(direction)
     if 4 <= len(seen) <= 72 and seen[0] in (0, 1) and (np.diff(seen) == 1).all():
         notice(f"the {len(seen)} numbered sectors are taken to run clockwise, the first centred on north")

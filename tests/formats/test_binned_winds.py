@@ -125,6 +125,17 @@ def test_a_single_height_is_the_winds(read):
     assert read("wd,freq,A_80m,k_80m\n0,1,9,2").height_m == 80
 
 
+@pytest.mark.parametrize(("unit", "step"), [("rad", math.pi / 2), ("10deg", 9)])
+@pytest.mark.parametrize(
+    ("header", "row"), [("wd,ws,f", "8,25"), ("wd,A,k,f", "9,2,25"), ("dir,5,9", "10,15")]
+)
+def test_the_unit_of_directions(read, header, row, unit, step):
+    content = header + "".join(f"\n{n * step},{row}" for n in range(4))
+    assert set(read(content, direction_unit=unit).direction_deg) == {0, 90, 180, 270}
+    with pytest.raises(InputError, match=f"--direction-unit {unit}"):
+        read(content)
+
+
 def test_a_tab_names_its_file_type(read, caplog):
     plain = read(TAB.format(80, " 0", 1, 2), "w.tab")
     assert "file type" not in caplog.text
