@@ -10,6 +10,7 @@ from layoutopt.formats.builtin import resolve
 from layoutopt.formats.curves import checked
 from layoutopt.formats.floris_turbine import turbine_from_floris
 from layoutopt.formats.iea37_yaml import is_iea37, turbine_from_iea37
+from layoutopt.formats.openwind_owtg import read_owtg
 from layoutopt.formats.reader_options import TurbineOptions, mention_unused
 from layoutopt.formats.text import in_file, suffix_of
 from layoutopt.formats.thrust import missing_ct, with_thrust
@@ -26,7 +27,13 @@ __all__ = ["read_turbine", "turbine_from_dict", "turbine_to_dict"]
 
 def _read_yaml(path: Path, options: TurbineOptions) -> Turbine:
     if is_windio(path):
-        return turbine_from_windio(turbine_in(load_windio(path)))
+        data = turbine_in(load_windio(path))
+        performance = data.get("performance") if isinstance(data, dict) else None
+        if isinstance(performance, dict) and not performance.get("Ct_curve"):
+            none = missing_ct(options.estimate_ct, "add a Ct_curve")
+            curve = {"Ct_wind_speeds": none.speed_ms, "Ct_values": none.values}
+            data = data | {"performance": performance | {"Ct_curve": curve}}
+        return turbine_from_windio(data)
     data = read_yaml(path)
     if is_iea37(data):
         return turbine_from_iea37(path)
@@ -45,10 +52,10 @@ _READERS: dict[str, Callable[[Path, TurbineOptions], Turbine]] = {
     ".json": _read_yaml,
     ".wtg": read_wtg,
     ".xml": read_wtg,
+    ".owtg": read_owtg,
     ".pow": read_pow,
 }
 _UNREAD = {
-    ".owtg": "an Openwind turbine",
     ".trbx": "a WindFarmer turbine",
     ".trb": "a WindFarmer turbine",
 }

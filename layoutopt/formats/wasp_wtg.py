@@ -17,7 +17,7 @@ from layoutopt.formats.turbine_libraries import EXPORT
 def read_wtg(path: Path, options: TurbineOptions) -> Turbine:
     if b"<" not in read_bytes(path).translate(None, b"\0 \t\r\n")[:12]:
         raise InputError(f"this is not WAsP's XML; windPRO's own files are also named .wtg. There, {EXPORT}")
-    root = _parse(path, read_text(path))
+    root = parse_xml(path, read_text(path))
     if root.find(".//{*}PerformanceTable") is None and not root.tag.endswith("WindTurbineGenerator"):
         raise InputError(f"this XML is a <{root.tag[:60]}>, not a WAsP turbine; {EXPORT}")
     name = root.get("Description", "").strip() or path.stem
@@ -60,7 +60,7 @@ def _mention_hysteresis(name: str, strategy: Any) -> None:
         notice(f"{name}: its hysteresis ({', '.join(unused)}) is not used; it runs from cut-in to cut-out")
 
 
-def _parse(path: Path, text: str) -> Any:
+def parse_xml(path: Path, text: str, program: str = "WAsP") -> Any:
     from defusedxml import DefusedXmlException, ElementTree
 
     end = re.search(r"</(\w+:)?WindTurbineGenerator\s*>", text)
@@ -70,7 +70,7 @@ def _parse(path: Path, text: str) -> Any:
     try:
         return ElementTree.fromstring(text.replace("\u00a0", " ").strip())
     except ElementTree.ParseError as error:
-        raise InputError(f"not valid XML ({error}); export the turbine again from WAsP") from None
+        raise InputError(f"not valid XML ({error}); export the turbine again from {program}") from None
     except DefusedXmlException:
         raise InputError("it declares XML entities, which we do not expand; remove its <!DOCTYPE>") from None
 
@@ -92,7 +92,7 @@ def _curves(table: Any, density: float, estimate_ct: bool) -> list[Curve]:
     points = table.findall(".//{*}DataPoint")
     speed = [_attribute(point, "WindSpeed") for point in points]
     strategy = table.find("{*}StartStopStrategy")
-    curves = []
+    curves: list[Curve] = []
     for name, scale in ("PowerOutput", 1e3), ("ThrustCoEfficient", 1.0):
         if points and name == "ThrustCoEfficient" and not any(point.get(name) for point in points):
             return [*curves, missing_ct(estimate_ct)]

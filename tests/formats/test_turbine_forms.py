@@ -24,6 +24,10 @@ FLORIS = (
     "rotor_diameter: 80\nhub_height: 70\n"
     "power_thrust_table: {wind_speed: [8, 25], power: [700, 2000], thrust_coefficient: [0.8, 0.1]}\n"
 )
+WINDIO = (
+    "name: A\nrotor_diameter: 80\nhub_height: 70\n"
+    "performance: {power_curve: {power_wind_speeds: [8, 25], power_values: [700000, 2000000]}}"
+)
 SAM = "Name,kW Rating,Rotor Diameter,Wind Speed Array,Power Curve Array\nUnits,kW,m,,\n"
 SAM_ROW = "A,2000,80,3|8|13|25,0|700|2000|2000\n"
 
@@ -147,10 +151,11 @@ def test_ct_from_a_thrust_force(read):
         ("t.yaml", FLORIS.replace("thrust_coefficient", "other")),
         ("t.yaml", "diameter_m: 80\nhub_height_m: 70\nspeed_ms: [8, 25]\npower_kw: [700, 2000]"),
         ("t.pow", "\n".join(f'"{x}"' for x in ["A", 80, 0, 25, 4, *[0] * 6, 450, *[700] * 23, "A note"])),
+        ("t.yaml", WINDIO),
         ("sam.csv", SAM + SAM_ROW),
         ("oedb.csv", "turbine_type,3.0,5.0,8.0,25.0\nA,0.0,,700000.0,2000000.0"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_ct_is_estimated_only_on_request(read, name, content, caplog):
     with pytest.raises(InputError, match="--estimate-ct"):
@@ -199,3 +204,35 @@ def test_a_wtg_with_hysteresis_and_text_after_it(read, caplog):
 def test_other_formats_are_named(read, name, content, message):
     with pytest.raises(InputError, match=message):
         read(content, name, **SIZE)
+
+
+def test_openwind(read, caplog):
+    def items(tag, values):
+        return "".join(f'<{tag}{index} value="{value}"/>' for index, value in enumerate(values))
+
+    def table(tag, columns):
+        values = "".join(
+            f'<Rho{rho}><Rows value="3"/>{items("v0-", v)}</Rho{rho}>' for rho, v in columns.items()
+        )
+        return (
+            f'<{tag}><Velocities><Count value="3"/>{items("Velocity", [8, 20, 30])}</Velocities>'
+            f"<AirDensities>{items('Rho', columns)}</AirDensities>"
+            f'<Values><Columns value="{len(columns)}"/>{values}</Values></{tag}>'
+        )
+
+    power = table("Power_Table0", {1.0: [600, 2000, 2000], 1.2: [700, 2000, 2000]})
+    turbine = read(
+        '<!DOCTYPE A><A><Name>A</Name><HubHeight value="70"/><RotorDiameter value="80"/>'
+        '<HighCutOut value="25"/><LowTemperatureShutDown value="-30"/>'
+        f'<Power_Tables><Count value="1"/>{power}</Power_Tables>'
+        f"{table('Thrust_Table', {1.2: [0.8, 0.1, 0.05]})}</A>",
+        "t.owtg",
+        air_density_kg_m3=1.1,
+    )
+    assert (at(turbine.power_kw, 8), at(turbine.ct, 8), turbine.cut_out_ms) == pytest.approx((650, 0.8, 25))
+    assert (turbine.diameter_m, turbine.hub_height_m) == (80, 70) and "LowTemperatureShutDown" in caplog.text
+
+
+def test_the_estimate_falls_between_sparse_points(read):
+    turbine = read("speed,power\n3,0\n8,700\n13,2000\n25,2000", estimate_ct=True, **SIZE)
+    assert at(turbine.ct, 18) == pytest.approx(at(read_turbine("V80").ct, 18), abs=0.02)
