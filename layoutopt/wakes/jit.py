@@ -1,60 +1,19 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled."""
 
-import atexit
-import hashlib
-import inspect
 import logging
-import os
-import shutil
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.ccallback import CFunc
+from numba.core.typing import Signature
 
-from layoutopt.farm import notice
+from layoutopt.wakes.checked_cache import CheckedCache
 
 VECTOR_BYTES = 64
-
-
-@cache
-def _cache_root() -> Path:
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or home) / "wfopt"
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except OSError:
-        notice(f"{root} cannot be written, so each run compiles afresh; set NUMBA_CACHE_DIR to mend that")
-        root = Path(tempfile.mkdtemp(prefix="wfopt-"))
-        atexit.register(shutil.rmtree, root, ignore_errors=True)
-    return root
-
-
-@cache
-def _cache_folder(package: Path) -> str:
-    """Named after the sources, since numba misses changes to a helper in another file."""
-    digest = hashlib.sha256()
-    for folder in (Path(__file__).parent, package):
-        for source in sorted(folder.glob("*.py")):
-            digest.update(source.read_bytes())
-    return str(_cache_root() / digest.hexdigest()[:16])
-
-
-@contextmanager
-def caching(function: Callable[..., Any]) -> Iterator[None]:
-    """Point numba at our cache while `function` is decorated; other users of numba keep theirs."""
-    theirs = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(Path(inspect.getfile(function)).parent)
-    try:
-        yield
-    finally:
-        numba.config.CACHE_DIR = theirs
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Any:
@@ -62,8 +21,17 @@ def kernel(function: Callable[..., Any], **options: Any) -> Any:
 
     With no allocation there is no reference counting, which threads would otherwise fight over.
     """
-    with caching(function):
-        return numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False, **options)(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", _nrt=False, **options)(function)
+    dispatcher._cache = CheckedCache(function)
+    return dispatcher
+
+
+def callback(function: Callable[..., Any], signature: Signature) -> Any:
+    """Compile a function at once, to be called by its address."""
+    compiled: Any = CFunc(function, (signature.args, signature.return_type), {}, {"error_model": "numpy"})
+    compiled._cache = CheckedCache(function)
+    compiled.compile()
+    return compiled
 
 
 def inlined(function: Callable[..., Any]) -> Any:

@@ -10,13 +10,12 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-import numba
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
 from layoutopt.wakes.block import CLEAN, HEADER, ROW
-from layoutopt.wakes.jit import VECTOR_BYTES, announce_compile, caching
+from layoutopt.wakes.jit import VECTOR_BYTES, announce_compile, callback
 from layoutopt.wakes.steps import Physics, Steps
 
 _FIRST_ROW, _STRIDE = HEADER * VECTOR_BYTES, ROW * VECTOR_BYTES
@@ -106,9 +105,7 @@ def source(physics: Physics, reverse: bool = False) -> tuple[Any, Any]:
 
 @cache
 def _compile(physics: Physics, reverse: bool) -> Any:
-    function, signature = source(physics, reverse)
-    with caching(function):
-        return numba.cfunc(signature, cache=True, error_model="numpy")(function)
+    return callback(*source(physics, reverse))
 
 
 def compiled(physics: Physics, reverse: bool = False) -> Any:
