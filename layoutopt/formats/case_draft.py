@@ -2,6 +2,8 @@
 
 import itertools
 import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -48,6 +50,17 @@ class Draft:
     yaw: YawTable | None = None
     wake: WakeSettings = field(default_factory=WakeSettings)
     settings: dict[str, Any] = field(default_factory=dict)  # from `SETTINGS`
+    analysis: dict[str, Any] = field(default_factory=dict)  # the models that a windIO system names
+    running: Callable[[Layout], Layout] | None = None  # leaves out the turbines that the wind's file has off
+    faults: dict[str, InputError] = field(default_factory=dict)  # by the argument that would replace the part
+
+    @contextmanager
+    def part(self, argument: str) -> Iterator[None]:
+        """Hold back a fault until `build`, since an argument of `load_case` may yet replace that part."""
+        try:
+            yield
+        except InputError as error:
+            self.faults.setdefault(argument, error)
 
 
 class _Spot(NamedTuple):
@@ -59,6 +72,8 @@ class _Spot(NamedTuple):
 
 
 def build(draft: Draft) -> Case:
+    for fault in draft.faults.values():
+        raise fault
     if not draft.turbines and draft.own_turbine is None:
         raise InputError("no turbine is given; add --turbine with a file or a built-in name such as V80")
     if draft.wind is None:

@@ -31,12 +31,12 @@ KEYS = (
 )
 
 
-def check_version(data: Any, what: str) -> None:
+def check_version(data: Any, what: str, newest: int = FORMAT_VERSION) -> None:
     """Refuse a newer format before its keys, which we cannot know, are looked at."""
     version = data.get("format_version", FORMAT_VERSION) if isinstance(data, dict) else FORMAT_VERSION
-    if (version := number("format_version", version, 1)) > FORMAT_VERSION:
+    if (version := number("format_version", version, 1)) > newest:
         raise InputError(
-            f"this {what} has format_version {version:g}, and this wfopt reads only up to {FORMAT_VERSION}; "
+            f"this {what} has format_version {version:g}, and this wfopt reads only up to {newest}; "
             "upgrade wfopt"
         )
 
@@ -70,41 +70,53 @@ def draft_from_dict(data: Any, folder: Path, source: str) -> Draft:
     check_version(data, "case")
     check_keys(data, KEYS, "the case")
     data = given(**data)
-    draft = Draft(name=text_of(data.get("name", ""), "name"), turbines=_turbines(data, folder))
+    draft = Draft(name=text_of(data.get("name", ""), "name"))
+    with draft.part("turbine"):
+        draft.turbines = _turbines(data, folder)
     read_settings(draft, data)
-    inline_crs = draft.projection and draft.projection.local_crs
-    if "wind" in data:
-        _wind(draft, data["wind"], folder, source)
-    if "boundary" in data:
-        draft.boundary = case_entries.boundary_from_entry(data["boundary"], folder, source, inline_crs)
-    draft.exclusions = case_entries.exclusions_from_entry(data.get("exclusions"), folder, source, inline_crs)
-    if (layout := data.get("layout")) is not None:
-        draft.layout, draft.count = case_entries.layout_from_entry(layout, folder, source, inline_crs)
+    crs = draft.projection and draft.projection.local_crs  # of inline coordinates
+    with draft.part("wind"):
+        if "wind" in data:
+            _wind(draft, data["wind"], folder, source)
+    with draft.part("boundary"):
+        if "boundary" in data:
+            draft.boundary = case_entries.boundary_from_entry(data["boundary"], folder, source, crs)
+    with draft.part("exclude"):
+        draft.exclusions = case_entries.exclusions_from_entry(data.get("exclusions"), folder, source, crs)
+    with draft.part("layout"):
+        if (layout := data.get("layout")) is not None:
+            draft.layout, draft.count = case_entries.layout_from_entry(layout, folder, source, crs)
+    with draft.part("yaw"):
         if isinstance(layout, dict):
             draft.start_given = layout.get("given") is not False
             if layout.get("yaw_deg") is not None:
                 draft.yaw = _inline_yaw(layout["yaw_deg"], data.get("wind"), source)
-    if "yaw" in data:
-        draft.yaw = read_yaw_table(user_path(text_of(data["yaw"], "yaw"), folder))
+        if "yaw" in data:
+            draft.yaw = read_yaw_table(user_path(text_of(data["yaw"], "yaw"), folder))
     return draft
 
 
 def read_settings(draft: Draft, data: dict[str, Any]) -> None:
     """The keys that name no file."""
-    wake = data.get("wake", {})
-    wake = {"model": wake} if isinstance(wake, str) else wake
-    check_keys(wake, ("model", "superposition", "rotor"), "wake")
-    draft.wake = WakeSettings(
-        **{key: text_of(name, f"the wake's {key}") for key, name in given(**wake).items()}
-    )
-    draft.settings = {key: number(key, data[key]) for key in SETTINGS if data.get(key) is not None}
-    if (step := data.get("direction_step_deg")) == "keep":
-        draft.keep_directions = True
-    elif step is not None:
-        draft.direction_step_deg = number("direction_step_deg, unless it is 'keep',", step, 0.05, 90)
-    if data.get("crs") is not None:
-        draft.crs = text_of(data["crs"], "crs")
-        parse_crs(draft.crs)
+    with draft.part("wake"):
+        wake = data.get("wake", {})
+        wake = {"model": wake} if isinstance(wake, str) else wake
+        check_keys(wake, ("model", "superposition", "rotor"), "wake")
+        names = {key: text_of(name, f"the wake's {key}") for key, name in given(**wake).items()}
+        draft.wake = WakeSettings(**names)
+    for key in SETTINGS:
+        with draft.part(key):
+            if data.get(key) is not None:
+                draft.settings[key] = number(key, data[key])
+    with draft.part("direction_step_deg"):
+        if (step := data.get("direction_step_deg")) == "keep":
+            draft.keep_directions = True
+        elif step is not None:
+            draft.direction_step_deg = number("direction_step_deg, unless it is 'keep',", step, 0.05, 90)
+    with draft.part("crs"):
+        if data.get("crs") is not None:
+            draft.crs = text_of(data["crs"], "crs")
+            parse_crs(draft.crs)
     if (projection := data.get("projection")) is not None:
         check_keys(projection, Projection._fields, "projection", required=Projection._fields)
         draft.projection = Projection(*(text_of(projection[key], key) for key in Projection._fields))

@@ -1,6 +1,7 @@
 """A case from a name, a file or an earlier result, with any of its parts replaced."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,14 @@ from layoutopt.formats.case_draft import Draft, build, turbine_count
 from layoutopt.formats.case_file import read_case_file
 from layoutopt.formats.case_name import site_name
 from layoutopt.formats.case_sources import TurbineSource, WindSource, given
+from layoutopt.formats.iea37_case import is_iea37_file, read_iea37_case
 from layoutopt.formats.projection import parse_crs
 from layoutopt.formats.raw_shapes import setback
 from layoutopt.formats.result_file import draft_from_result
 from layoutopt.formats.sites import read_area, read_layout
 from layoutopt.formats.text import in_file
 from layoutopt.formats.windio import is_windio
+from layoutopt.formats.windio_analysis import mention_models
 from layoutopt.formats.windio_system import read_windio_system
 from layoutopt.formats.yaw_table import read_yaw_table
 
@@ -27,6 +30,7 @@ Source = str | Path
 # The first whose test passes reads the case; anything else is a case file.
 CASE_READERS = (
     (lambda path: path.is_dir() or path.suffix.lower() == ".json", draft_from_result),
+    (is_iea37_file, read_iea37_case),
     (is_windio, read_windio_system),
 )
 
@@ -67,7 +71,7 @@ def load_case(
     normalize: bool = False,
     crs: str | None = None,
 ) -> Case:
-    """The case `source`: a built-in name, a case file, a windIO system, or a result (its folder or file).
+    """The case `source`: a built-in name, a case file, a windIO system, an IEA Task 37 layout, or a result.
 
     Every other argument replaces that part of the case. With no `source` the inputs (`turbine`, `wind`,
     `boundary`, `exclude`, `layout`, `count`) make a case of their own; with none of them either, it is WF1.
@@ -108,16 +112,37 @@ def load_case(
     if wake is not None and wake.lower() != draft.wake.model.lower():
         draft.wake = WakeSettings(wake)  # another model brings its own superposition and rotor rule
     draft.wake = replace(draft.wake, **given(superposition=superposition, rotor=rotor))
-    draft.settings |= given(
+    settings = given(
         min_spacing_diameters=min_spacing_diameters,
         max_yaw_deg=max_yaw_deg,
         max_yaw_step_deg=max_yaw_step_deg,
         direction_sigma_deg=direction_sigma_deg,
     )
-    if source is None or not Path(source).exists():
-        return build(draft)
-    with in_file(source):
-        return build(draft)
+    draft.settings |= settings
+    parts = given(wind=wind, boundary=boundary, exclude=zones or None, layout=layout, yaw=yaw or layout)
+    for argument in parts | settings | given(wake=wake, crs=crs, direction_step_deg=direction_step_deg):
+        draft.faults.pop(argument, None)
+    with in_file(source) if source is not None and Path(source).exists() else nullcontext():
+        _drop_unneeded(draft, count)
+        case = build(draft)
+    mention_models(draft.analysis, case.wake.model)
+    return case
+
+
+def _drop_unneeded(draft: Draft, count: int | None) -> None:
+    """Leave out the parts of the case that the other arguments have made needless, with their faults."""
+    if count is not None and (fault := draft.faults.pop("layout", None)):
+        notice(f"the case's layout is not used ({fault})")
+    if draft.running and draft.layout is not None:
+        if draft.layout_is_inherited:
+            draft.layout = draft.running(draft.layout)
+        else:
+            notice("the wind's 'operating' is for the case's own layout, and is not used; all turbines run")
+    layout = draft.layout
+    mixed = layout is not None and not draft.layout_is_inherited and len(set(layout.types)) > 1
+    if draft.own_turbine and not mixed and not (layout is not None and any(layout.fixed)):
+        draft.turbines = {}
+        draft.faults.pop("turbine", None)
 
 
 def _read(path: Path) -> Draft:
@@ -152,6 +177,7 @@ def _replace_wind(
 ) -> None:
     if source is not None:
         draft.wind, draft.keep_directions = WindSource(resolve("windroses", source), {}), False
+        draft.running = None
     if source is not None or options.keys() & {"height_m", "shear_exponent"}:
         draft.keep_speeds = False
     if draft.wind is not None:
@@ -176,7 +202,7 @@ def _replace_site(
             notice("--exclude replaces the case's own exclusions")
         draft.exclusions = [(read_area(zone, exclusion=True), 0.0) for zone in zones]
     if setback_m is not None:
-        if not draft.exclusions:
+        if not draft.exclusions and "exclude" not in draft.faults:
             raise InputError("--setback is the distance from exclusions, and there are none; add --exclude")
         draft.exclusions = [(zone, setback(setback_m)) for zone, _ in draft.exclusions]
 

@@ -1,4 +1,4 @@
-"""Weibull sectors as a rose."""
+"""Weibull sectors as a rose; `weibull_fit` finds them again."""
 
 from typing import Any
 

@@ -12,17 +12,30 @@ from layoutopt.farm.checks import at_most
 from layoutopt.farm.limits import MAX_FILE_BYTES, MAX_INCLUDE_DEPTH, MAX_YAML_DEPTH, MAX_YAML_NODES
 from layoutopt.formats.builtin import user_path
 from layoutopt.formats.text import in_file, read_text
-from layoutopt.formats.yaml_file import Loader, read_yaml
+from layoutopt.formats.yaml_file import Loader, listed, read_yaml
 
 _MARKS = re.compile(
-    r"""^[ \t]*["']?(wind_farm|energy_resource|wind_resource|boundaries|layouts|performance)["']?[ \t]*:"""
+    r"""^[ \t-]*["']?(wind_farm|energy_resource|wind_resource|boundaries|layouts|performance)["']?[ \t]*:"""
     r"|^[^#\n]*[:-][ \t]+!include\s",
     re.MULTILINE,
 )
 # A case file stays one even where a key is misspelt as windIO's.
 _OUR_MARKS = re.compile(r"^(format_version|wind|wake|layout)[ \t]*:", re.MULTILINE)
 # What we never read is not opened: bathymetry is large, and often left out when a system is shared.
-_UNUSED = {"attributes", "bathymetry", "elevation", "roads", "scada_data", "simulation_output"}
+_UNUSED = {"bathymetry", "roads", "scada_data", "simulation_output", "simulation_outputs", "foundations"}
+_UNUSED |= {"electrical_substations", "electrical_collection_array", "o_&_m"}
+_ONLY_NAMED = {"elevation"}
+# A fault under one of these keys stands in for its value, and `part` raises it if the value is wanted.
+_PARTS = {
+    "site",
+    "boundaries",
+    "exclusions",
+    "energy_resource",
+    "wind_resource",
+    "attributes",
+    "optimisation",
+}
+_PARTS |= {"wind_farm", "layouts", "turbine", "turbines", "turbine_types"}
 
 
 class _Include(NamedTuple):
@@ -49,9 +62,32 @@ def load_windio(path: str | Path) -> dict[Any, Any]:
     """The file as nested dictionaries, with the YAML and NetCDF files that it includes put in place."""
     path = Path(path)
     data = _Expansion().file(path, (), 0)
+    if isinstance(data, list) and all(isinstance(farm, dict) and "layouts" in farm for farm in data):
+        return {"wind_farm": data}
     if not isinstance(data, dict):
         raise InputError(f"{path}: a windIO file must hold keys and values, such as 'name: ...'")
     return data
+
+
+def part(data: object, key: str) -> Any:
+    """A part of a loaded file, or None. Only now does a fault in the files that it includes count."""
+    value = data.get(key) if isinstance(data, dict) else None
+    if isinstance(value, InputError):
+        raise value
+    return value
+
+
+def site_in(document: dict[str, Any]) -> dict[str, Any]:
+    """A system's site; or the document itself, where the file is only a site."""
+    return site if isinstance(site := part(document, "site"), dict) else document
+
+
+def farms_in(document: dict[str, Any]) -> list[dict[str, Any]]:
+    """A system's farms; or the document itself, where the file is only a farm."""
+    farms = listed(part(document, "wind_farm")) or [document]
+    if not all(isinstance(farm, dict) for farm in farms):
+        raise InputError("'wind_farm' must be a farm with 'layouts', or a list of such farms")
+    return farms
 
 
 class _Expansion:
@@ -87,11 +123,19 @@ class _Expansion:
             if set(map(type, data)) <= {int, float}:
                 return data
             return [self.value(item, folder, parents, depth + 1) for item in data]
-        return {
-            key: self.value(item, folder, parents, depth + 1)
-            for key, item in data.items()
-            if str(key).lower() not in _UNUSED
-        }
+        expanded: dict[Any, Any] = {}
+        for key, item in data.items():
+            if key in _ONLY_NAMED:
+                expanded[key] = bool(item)
+            elif str(key).lower() not in _UNUSED:
+                try:
+                    with in_file(parents[-1]):
+                        expanded[key] = self.value(item, folder, parents, depth + 1)
+                except InputError as error:
+                    if key not in _PARTS or self.nodes > MAX_YAML_NODES:
+                        raise
+                    expanded[key] = error
+        return expanded
 
 
 def _read_netcdf(path: Path) -> Any:

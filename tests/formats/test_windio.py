@@ -8,8 +8,9 @@ from support import ROOT, SHARED, needs_shared, put
 
 from layoutopt.farm import InputError
 from layoutopt.formats.load import load_case
-from layoutopt.formats.windio import is_windio, load_windio
+from layoutopt.formats.windio import is_windio
 from layoutopt.formats.windio_system import system_to_yaml
+from layoutopt.formats.winds import read_wind
 from layoutopt.wakes import score
 
 EXAMPLES = Path(find_spec("windIO").origin).parent / "examples/plant"
@@ -67,9 +68,27 @@ def test_faulty_includes(tmp_path, files, message):
     for index, text in enumerate(files):
         put(tmp_path, f"{index}.yaml", text)
     with pytest.raises(InputError, match=message):
-        load_windio(tmp_path / "0.yaml")
+        load_case(tmp_path / "0.yaml")
 
 
-def test_a_part_is_no_case():
-    with pytest.raises(InputError, match="--boundary"):
-        load_case(EXAMPLES / "plant_energy_site/IEA37_case_study_1_2_energy_site.yaml")
+def test_a_part_is_a_case_once_flags_give_the_rest():
+    site = EXAMPLES / "plant_energy_site/IEA37_case_study_1_2_energy_site.yaml"
+    with pytest.raises(InputError, match="--turbine"):
+        load_case(site)
+    assert load_case(site, turbine="V80", count=4).site.circle.radius_m == 1300
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("wind_energy_system/flow*.yaml")), ids=lambda p: p.stem)
+def test_the_flow_examples_load_and_their_models_are_named(path, caplog):
+    assert load_case(path).count == 25
+    assert "wake model Bastankhah2014" in caplog.text and "we use the model 'gauss'" in caplog.text
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("plant_energy_resource/*.yaml")), ids=lambda p: p.stem)
+def test_each_published_resource_loads_unless_it_varies_over_the_site(path):
+    if path.stem.startswith(("Gridded", "WT")):
+        with pytest.raises(InputError, match="varies over the site"):
+            read_wind(path)
+    else:
+        rose = read_wind(path, height_m=2 if "vertical" in path.stem else None)
+        assert rose.probability.sum() == pytest.approx(1, abs=2e-4)
