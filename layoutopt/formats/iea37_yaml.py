@@ -24,7 +24,11 @@ from layoutopt.formats.yaml_file import listed, read_yaml
 CT = 8 / 9  # the case studies fix it in their wake model, so their turbine files have none
 # The definition that holds each part, and the one under which a layout file refers to it.
 _PARTS = {"turbine": ("wind_turbine", "wind_plant"), "wind rose": ("wind_inflow", "plant_energy")}
-_UNITS = {"m": {"m": 1, "km": 1e3}, "kW": {"w": 1e-3, "kw": 1, "mw": 1e3}, "m/s": {"m/s": 1}}
+_UNITS: dict[str, dict[str, float]] = {
+    "m": {"m": 1, "km": 1e3},
+    "kW": {"w": 1e-3, "kw": 1, "mw": 1e3},
+    "m/s": {"m/s": 1},
+}
 
 
 def is_iea37(data: object) -> bool:

@@ -63,7 +63,7 @@ def sectors_of(rose: WindRose) -> Sectors | None:
 
 def _fit(share: Floats, edge_ms: Floats) -> tuple[Floats, Floats, np.ndarray]:
     """A and k of each row, and whether they fit it exactly. An empty row takes A = 1 and k = 2."""
-    a, k, exact = np.ones(len(share)), np.full(len(share), 2.0), ~share.any(1)
+    a, k, exact = np.ones(len(share)), np.full(len(share), 2.0), share.sum(1) == 0
     for row in np.flatnonzero(~exact):
         above = share[row, ::-1].cumsum()[-2::-1] / share[row].sum()
         if (usable := (above > 1e-9) & (above < 0.99)).sum() >= 2:

@@ -16,7 +16,7 @@ from layoutopt.formats.outlines import parts, without_holes
 from layoutopt.formats.projection import projection_of
 from layoutopt.formats.weibull_fit import Sectors, sectors_of
 from layoutopt.formats.windio_analysis import analysis_of
-from layoutopt.formats.windio_note import NOTE_VERSION, TURBINE_NOTES, drawn_circle, drawn_cubic
+from layoutopt.formats.windio_note import NOTE_VERSION, TURBINE_NOTES, drawn_cubic
 from layoutopt.formats.windio_resource import AXES
 
 
@@ -65,7 +65,6 @@ def system_to_yaml(case: Case, design: Design) -> str | None:
         "rose": rose_note,
         "projection": projection and projection._asdict(),
         "boundary": case.site is not None,
-        "circle": site.circle and list(site.circle),
         "fixed": case.fixed.astype(int).tolist() if case.fixed.any() else [],
         "yaw": design.yaw_deg is not None,
         "type_names": names,
@@ -90,7 +89,10 @@ def _site(site: Site, crs: dict[str, str]) -> dict[str, Any]:
         corners = (shapely.get_coordinates(shape.exterior)[:-1].T.tolist() for shape in shapes)
         return {"polygons": [{"x": x, "y": y, **crs} for x, y in corners]}
 
-    area = polygons([drawn_circle(*site.circle)] if site.circle else parts(site.boundary))
+    if circle := site.circle:
+        area = {"circle": {"center": {"x": circle.x_m, "y": circle.y_m, **crs}, "radius": circle.radius_m}}
+    else:
+        area = polygons(parts(site.boundary))
     # windIO's polygons have no holes, so a hole in the boundary becomes an exclusion.
     holes = [shapely.Polygon(hole) for part in parts(site.boundary) for hole in part.interiors]
     zones = without_holes(site.exclusions) + without_holes(shapely.union_all(holes).difference(site.boundary))
@@ -121,7 +123,7 @@ def _resource(case: Case) -> tuple[dict[str, Any], dict[str, Any]] | None:
         if shear and len(hubs) == 1:  # FOXES refuses `shear`, and one hub height can do without it
             note |= {"height_m": height_m, "shear_exponent": shear}
             scale, height_m, shear = (min(hubs) / height_m) ** shear, min(hubs), 0
-        resource = _weibull(sectors, scale)
+        resource = _weibull(sectors, scale, case.count)
     elif (table := _table(rose)) is not None:
         resource = table
     else:
@@ -146,11 +148,15 @@ def _turbulence(table: Floats) -> dict[str, Any]:
     return _field(np.asarray(values), [dim for dim, along in zip(AXES, varies, strict=True) if along])
 
 
-def _weibull(sectors: Sectors, scale: float) -> dict[str, Any]:
+def _weibull(sectors: Sectors, scale: float, count: int) -> dict[str, Any]:
     turbulence, by_sector = _turbulence(sectors.turbulence), [AXES[0]]
+    speed = sectors.speed_ms * scale if AXES[1] in turbulence["dims"] else np.arange(0.25, 40, 0.5)
     return {
-        "wind_direction": sectors.direction_deg.tolist(),
-        **({"wind_speed": (sectors.speed_ms * scale).tolist()} if AXES[1] in turbulence["dims"] else {}),
+        # FOXES 1.9.8 puts every wind at 8 m/s from the west unless these two are fields with dims,
+        # and it needs one plain coordinate beside them.
+        "wind_turbine": list(range(count)),
+        "wind_direction": _field(sectors.direction_deg, by_sector),
+        "wind_speed": _field(speed, [AXES[1]]),
         "sector_probability": _field(sectors.frequency, by_sector),
         "weibull_a": _field(sectors.a_ms * scale, by_sector),
         "weibull_k": _field(sectors.k, by_sector),

@@ -10,14 +10,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
 
 from layoutopt.farm import Curve, Turbine, WindRose, notice
 from layoutopt.farm.checks import number, numbers
 from layoutopt.formats.case_draft import Draft
 from layoutopt.formats.case_file import check_version, read_settings
 from layoutopt.formats.folder import YAW_FILE
-from layoutopt.formats.raw_shapes import circle, flag
+from layoutopt.formats.raw_shapes import flag
 from layoutopt.formats.text import read_text
 from layoutopt.formats.weibull_fit import refined
 from layoutopt.formats.yaml_file import check_keys, listed, parse_yaml
@@ -28,21 +27,15 @@ TURBINE_NOTES = ("idle_ct", "air_density_kg_m3")
 _NOTE = re.compile(r"^# wfopt: (\{.*\})\s*$", re.MULTILINE)
 _ROSE_KEYS = ("step_deg", "cuts_ms", "height_m", "shear_exponent", "density_factor")
 _PIECES = 50  # of each span of a cubic curve
-_CORNERS = 180  # of a circle
 
 
 def drawn_cubic(power: Curve) -> Curve:
-    """A cubic curve as straight pieces, since FOXES and WIFA read no rated power and speeds."""
+    """A cubic curve as straight pieces, since FOXES reads no rated power and speeds."""
     share, (speed, value) = np.linspace(0, 1, _PIECES, endpoint=False), (power.speed_ms, power.values)
     return Curve(
         np.append(speed[:-1, None] + np.outer(np.diff(speed), share), speed[-1]),
         np.append(value[:-1, None] + np.outer(np.diff(value), share**3), value[-1]),
     )
-
-
-def drawn_circle(x_m: float, y_m: float, radius_m: float) -> shapely.Polygon:
-    """The polygon round a circle, since WIFA reads only polygons."""
-    return shapely.Point(x_m, y_m).buffer(radius_m / np.cos(np.pi / _CORNERS), quad_segs=_CORNERS // 4)
 
 
 def read_note(path: Path) -> dict[str, Any]:
@@ -56,15 +49,15 @@ def read_note(path: Path) -> dict[str, Any]:
 def restored_resource(resource: dict[str, Any], note: dict[str, Any]) -> dict[str, Any]:
     """Weibull sectors taken from the hub back to the height of their bins."""
     rose = note.get("rose") or {}
-    if "shear_exponent" not in rose or "shear" in resource or not isinstance(resource.get("weibull_a"), dict):
+    if "shear_exponent" not in rose or "shear" in resource:
         return resource
     height_m = number("the wind's height in m", rose.get("height_m"), 0.1, 2000)
     shear = number("the shear exponent", rose["shear_exponent"], -0.5, 1)
     scale = (number("reference_height", resource.get("reference_height"), 0.1, 2000) / height_m) ** shear
-    a_ms = numbers("weibull_a", resource["weibull_a"].get("data"), 0, 100) / scale
-    changes = {"weibull_a": resource["weibull_a"] | {"data": a_ms}, "reference_height": height_m}
-    if "wind_speed" in resource:
-        changes["wind_speed"] = numbers("wind_speed", resource["wind_speed"], 0, 200) / scale
+    changes: dict[str, Any] = {"reference_height": height_m}
+    for key in ("weibull_a", "wind_speed"):
+        if isinstance(field := resource.get(key), dict):
+            changes[key] = field | {"data": numbers(key, field.get("data"), 0, 200) / scale}
     return resource | changes | {"shear": {"alpha": shear, "h_ref": height_m}}
 
 
@@ -83,11 +76,6 @@ def apply_note(draft: Draft, note: dict[str, Any], path: Path) -> None:
         draft.wind.options["veer_deg"] = note.get("veer_deg", 0)
     if note.get("boundary") is False:
         draft.boundary = None
-    if draft.boundary is not None and len(round_site := listed(note.get("circle"))) == 3:
-        x_m, y_m, radius_m = numbers("the circle", round_site, -1e8, 1e8).tolist()
-        # Here and below, what the user has changed in the file outranks the note.
-        if draft.boundary.shape.hausdorff_distance(drawn_circle(x_m, y_m, radius_m)) < 1e-3:
-            draft.boundary = circle(x_m, y_m, radius_m, draft.boundary.crs, str(path))
     if draft.layout is not None:
         with draft.part("layout"):
             draft.layout = replace(draft.layout, fixed=[flag(fixed) for fixed in listed(note.get("fixed"))])
@@ -110,7 +98,7 @@ def apply_note(draft: Draft, note: dict[str, Any], path: Path) -> None:
 
 
 def _knots(drawn: Curve) -> Curve | None:
-    """The cubic curve that was drawn as this one."""
+    """The cubic curve that was drawn as this one; None if the user has changed it since."""
     if len(drawn.values) % _PIECES != 1:
         return None
     knots = Curve(drawn.speed_ms[::_PIECES], drawn.values[::_PIECES])

@@ -60,7 +60,7 @@ def turbine_in(document: dict[str, Any]) -> dict[str, Any]:
 
 def types_in(document: dict[str, Any]) -> dict[str, dict[str, Any]]:
     """The turbines of all farms, by the labels of `layout_from_windio`. The default comes first."""
-    farms, types = farms_in(document), {}
+    farms, types = farms_in(document), dict[str, dict[str, Any]]()
     for farm, prefix in zip(farms, label_prefixes(farms), strict=True):
         own: dict[str, Any] = {}
         for found in filter(None, (part(farm, key) for key in _TYPE_KEYS)):

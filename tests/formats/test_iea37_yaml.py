@@ -61,5 +61,5 @@ def test_a_layout_with_its_turbine_and_rose(tmp_path):
 
 @pytest.mark.parametrize("dash", ["- ", ""])
 def test_named_parcels(tmp_path, dash):
-    text = f"title: t\nboundaries:\n  {dash}a: [[0, 0], [40, 0], [0, 40]]\n  {dash}b: [[90, 0], [99, 0], [90, 20]]"
+    text = f"title: t\nboundaries:\n  {dash}a: [[0,0],[40,0],[0,40]]\n  {dash}b: [[90,0],[99,0],[90,20]]"
     assert boundary_from_iea37(put(tmp_path, "site.yaml", text)).shape.area == 890

@@ -12,6 +12,7 @@ from layoutopt.formats.weibull_fit import refined, sectors_of
 from layoutopt.formats.windio_system import system_to_yaml
 from layoutopt.formats.yaml_file import read_yaml
 from layoutopt.wakes import score
+from layoutopt.wakes.scoring import score_without_wakes
 
 FLAGS = [
     {},
@@ -34,7 +35,7 @@ def test_weibull_sectors_stay_sectors_and_load_back(tmp_path, caplog, flags):
 
     case, path = exported(tmp_path, flags)
     resource = windIO.validate(path, "plant/wind_energy_system")["site"]["energy_resource"]["wind_resource"]
-    assert resource["wind_direction"] == list(range(0, 360, 30)) and "shear" not in resource
+    assert resource["wind_direction"]["data"] == list(range(0, 360, 30)) and "shear" not in resource
     caplog.clear()
     again = load_case(path)
     assert score(again).aep_gwh == pytest.approx(score(case).aep_gwh, rel=1e-10) and not caplog.text
@@ -59,8 +60,8 @@ def test_foxes_finds_the_same_turbines_and_wake_free_aep(tmp_path, flags):
         "H": case.hub_height_m,
     }.items():
         assert found[key].values[0] == pytest.approx(ours)
-    free_gwh = float((found["AMB_P"] * found["weight"]).sum()) * 8760 / 1e3  # from MW
-    assert free_gwh == pytest.approx(score(case).aep_no_wake_gwh, rel=5e-3)
+    free_gwh = float((found["AMB_P"] * found["weight"]).sum()) * 8760 / 1e9  # from W
+    assert free_gwh == pytest.approx(score_without_wakes(case).aep_gwh, rel=5e-3)
 
 
 @pytest.mark.parametrize("seed", range(12))
