@@ -5,10 +5,22 @@ from pathlib import Path
 from layoutopt.control.settings import WindSeries
 from layoutopt.farm import notice
 from layoutopt.formats.builtin import user_path
+from layoutopt.formats.climate import MAX_SPEED_MS
+from layoutopt.formats.reader_options import WindOptions
+from layoutopt.formats.rose_context import mention_settings, with_titled_unit
 from layoutopt.formats.table import Column, read_table
 from layoutopt.formats.text import in_file
 from layoutopt.formats.time_column import TIME, read_seconds, refuse_unordered
-from layoutopt.formats.wind_columns import DIRECTION, SPEED, read_directions
+from layoutopt.formats.wind_columns import (
+    DIRECTION,
+    SPEED,
+    Sensor,
+    choose,
+    doubtful_unit,
+    read_directions,
+    read_speeds,
+    stated_unit,
+)
 
 _HOUR = Column("time", ("hour", "hours", "h"))
 
@@ -18,11 +30,27 @@ def read_wind_series(path: str | Path) -> WindSeries:
     with in_file(path := user_path(path)):
         table = read_table(path)
         in_hours = table.find(TIME) is None and table.find(_HOUR) is not None
-        time, direction, speed = table.locate(_HOUR if in_hours else TIME, DIRECTION, SPEED)
+        vane, speed = (choose(table, column, None, "", None) for column in (DIRECTION, SPEED))
+        if vane and speed:
+            time = table.require(_HOUR if in_hours else TIME)
+        else:
+            time, first, second = table.locate(_HOUR if in_hours else TIME, DIRECTION, SPEED)
+            vane, speed = Sensor(first, DIRECTION, None), Sensor(second, SPEED, None)
         if not table.headers:
             notice(f"{path}: there is no header; the columns are taken as time in s, direction and speed")
         time_s = 3600 * table.numbers(time) if in_hours else read_seconds(table, time)
-        speed_ms = table.numbers(speed, SPEED)
         refuse_unordered(table, time, time_s)
-        table.refuse(speed, (speed_ms < 0) | (speed_ms > 100), "is no wind speed; correct it")
-        return WindSeries(time_s, read_directions(table, direction), speed_ms)
+        unit = None if stated_unit(table, speed) else with_titled_unit(table, WindOptions()).speed_unit
+        speed_ms, _ = read_speeds(table, speed, unit)
+        table.refuse(speed.index, speed_ms > MAX_SPEED_MS, "is no wind speed; correct it")
+        direction_deg = read_directions(table, vane.index, vane.column)
+        if doubt := doubtful_unit(table, vane, direction_deg):
+            notice(
+                f"{path}: {table.label(vane.index)} is taken as degrees, though it looks like {doubt}; "
+                "state [deg], [10 deg] or [rad] in its header"
+            )
+        if speed.height_m:
+            notice(f"{path}: the height of {table.label(speed.index)} is not used; the case's own holds")
+        mention_settings(table, height_is_used=False)
+        table.mention_unused([time, vane.index, speed.index])
+        return WindSeries(time_s, direction_deg, speed_ms)

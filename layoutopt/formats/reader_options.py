@@ -39,15 +39,20 @@ def mention_unused(path: Path, meant_for: str, flags: Mapping[str, object]) -> N
 def unit_factor(table: Table, index: int, column: Column, chosen: str | None, flag: str) -> float | None:
     """The factor of the unit that the table states or `flag` chose; None if neither does."""
     stated = table.unit(index, column)
+    return unit_factor_among(column.units, stated, chosen, flag, column.what, table.label(index))
+
+
+def unit_factor_among(
+    units: Mapping[str, float], stated: str | None, chosen: str | None, flag: str, what: str, label: str
+) -> float | None:
+    """As `unit_factor`, where the column called `label` is known to state one of `units`, or none."""
     if chosen is None:
-        return None if stated is None else column.units[stated]
-    factor = column.units.get(squash(str(chosen)))
+        return None if stated is None else units[stated]
+    factor = {squash(name): factor for name, factor in units.items()}.get(squash(str(chosen)))
     if factor is None:
-        raise InputError(f"{flag} '{chosen}' is not a unit of {column.what}; use {_examples(column.units)}")
-    if stated is not None and column.units[stated] != factor:
-        raise InputError(
-            f"{table.label(index)} states another unit than {flag} {chosen}; correct one of them"
-        )
+        raise InputError(f"{flag} '{chosen}' is not a unit of {what}; use {_examples(units)}")
+    if stated is not None and units[stated] != factor:
+        raise InputError(f"{label} states another unit than {flag} {chosen}; correct one of them")
     return factor
 
 

@@ -7,9 +7,14 @@ from pathlib import Path
 from layoutopt.farm import WindRose, notice
 from layoutopt.farm.checks import number
 from layoutopt.formats.builtin import resolve
+from layoutopt.formats.iea37_yaml import is_iea37, rose_from_iea37
+from layoutopt.formats.netcdf_series import netcdf_table
 from layoutopt.formats.reader_options import WindOptions, mention_unused
-from layoutopt.formats.text import in_file
+from layoutopt.formats.table import Table
+from layoutopt.formats.text import in_file, suffix_of
 from layoutopt.formats.wasp_climate import read_lib, read_tab
+from layoutopt.formats.weather_files import epw_table, srw_table
+from layoutopt.formats.wind_series import rose_from_records
 from layoutopt.formats.wind_table import read_wind_table
 from layoutopt.formats.wind_yaml import rose_from_dict, rose_to_dict
 from layoutopt.formats.windio import is_windio, load_windio
@@ -23,7 +28,9 @@ def _read_yaml(path: Path, options: WindOptions) -> WindRose:
     if is_windio(path):
         resource = resource_in(load_windio(path))
         return rose_from_windio(resource, normalize=options.normalize, height_m=options.height_m)
-    return rose_from_dict(read_yaml(path), normalize=options.normalize)
+    if is_iea37(data := read_yaml(path)):
+        return rose_from_iea37(path, normalize=options.normalize)
+    return rose_from_dict(data, normalize=options.normalize)
 
 
 # Any other file is a table.
@@ -33,6 +40,11 @@ _READERS: dict[str, Callable[[Path, WindOptions], WindRose]] = {
     ".json": _read_yaml,
     ".tab": read_tab,
     ".lib": read_lib,
+}
+_SERIES: dict[str, Callable[[Path], Table]] = {
+    ".srw": srw_table,
+    ".epw": epw_table,
+    **dict.fromkeys((".nc", ".nc4", ".cdf", ".netcdf"), netcdf_table),
 }
 
 
@@ -51,7 +63,7 @@ def read_wind(
     """The rose of a built-in name, or of a file relative to `base_dir`.
 
     `height_m` is the height of the speeds; it also chooses among the heights of a file that has several.
-    `roughness_m` is for `.lib` files. The columns, by header or number from 1, and `speed_unit` are for
+    `roughness_m` is for `.lib` files. The columns, by header or number from 1, and their units are for
     tables. `normalize` scales frequencies whatever their sum.
     """
     options = WindOptions(
@@ -64,14 +76,22 @@ def read_wind(
         direction_unit,
     )
     path = resolve("windroses", name_or_path, base_dir)
-    reader = _READERS.get(path.suffix.lower(), read_wind_table)
+    suffix = suffix_of(path)
+    reader = _READERS.get(suffix, read_wind_table)
     with in_file(path):
-        rose = reader(path, options)
+        rose = (
+            rose_from_records(_SERIES[suffix](path), options) if suffix in _SERIES else reader(path, options)
+        )
     if reader is not read_wind_table:
         unused = {"--speed-unit": speed_unit, "--speed-column": speed_column}
-        mention_unused(path, "plain tables", unused | {"--direction-column": direction_column})
+        unused |= {"--direction-unit": direction_unit, "--direction-column": direction_column}
+        mention_unused(path, "plain tables", unused)
     if reader is not read_lib:
         mention_unused(path, ".lib files", {"--roughness": roughness_m})
     if options.height_m is not None and rose.height_m not in (None, options.height_m):
         notice(f"{path.name} gives the wind at {rose.height_m:g} m; it is put at {height_m:g} m instead")
-    return replace(rose, name=rose.name or path.stem, height_m=options.height_m or rose.height_m)
+    return replace(
+        rose,
+        name=rose.name or Path(path.stem if suffix != path.suffix.lower() else path).stem,
+        height_m=options.height_m or rose.height_m,
+    )

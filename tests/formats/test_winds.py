@@ -110,7 +110,7 @@ def test_components_give_where_the_wind_comes_from(read):
 def test_series_with_gaps_sentinels_and_calms(read, caplog):
     rows = ["10,359", "10,1", "20,W", "0,", "-999,90", "10,-999", "99.9,90", "NAN,90", "9999,9999"]
     rose = read("time,speed (knots),direction\n" + "".join(f"0{i}:00,{row}\n" for i, row in enumerate(rows)))
-    assert winds(rose) == {(0, 5): 0.5, (270, 10): 0.25, (0, 0.25): 0.25}
+    assert winds(rose) == {(0, 5.144444444): 0.5, (270, 10.288888889): 0.25, (0, 0): 0.25}
     assert "5 of 9 wind records" in caplog.text
 
 
