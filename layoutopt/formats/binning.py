@@ -129,9 +129,7 @@ def _free_power_kw(case: Case, turbine: Turbine, speed_ms: Floats) -> Floats:
     return np.concatenate(parts)
 
 
-def _winds(
-    records: Records, column: np.ndarray, speeds: Floats, widths: Floats | None
-) -> dict[str, Floats | None]:
+def _winds(records: Records, column: np.ndarray, speeds: Floats, widths: Floats | None) -> dict[str, Any]:
     """The rose's fields for the bins that hold records. `column` is each record's index in `speeds`."""
     step, first = _sectors(records.direction_deg[np.isfinite(records.direction_deg)])
     shape = (round(360 / step), len(speeds))

@@ -67,7 +67,7 @@ def mention_coverage(written: list[str]) -> None:
         usual, others = steps[count.argmax()], 1 - count.max() / count.sum()
         faults.append(f"{others:.0%} of their time steps are not the usual {usual / 60:g} min")
     month = seconds.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12
-    density = np.bincount(month, minlength=12) / np.array(calendar.mdays[1:])
+    density = np.bincount(month, minlength=12) / [calendar.monthrange(2001, one + 1)[1] for one in range(12)]
     if (days := len(np.unique(moments // 86400))) < 330:
         faults.append(f"they cover only {days} day{'s' * (days > 1)}")
     elif density.max() > 1.4 * density.min():

@@ -53,7 +53,8 @@ _QUALIFIERS = re.compile(
 )
 _SPREAD = re.compile(r"sd$|st$|min$")
 _PERIOD = re.compile(
-    r"(?<![\d.])(?:(?:[125]|10|15|20|30|60)[ _-]?min(?:ute)?s?|\d+[ _-]?(?:sec|hours?|hr?|hz)|[1-5] ?s)(?![a-z])",
+    r"(?<![\d.])(?:(?:[125]|10|15|20|30|60)[ _-]?min(?:ute)?s?"
+    r"|\d+[ _-]?(?:sec|hours?|hr?|hz)|[1-5] ?s)(?![a-z])",
     re.IGNORECASE,
 )
 # After 'm' may come a boom or a statistic, as in 'Spd80mNStd', but not the rest of 'm/s', 'min' or 'mph'.
