@@ -1,6 +1,7 @@
 """A rose from a table: a list of winds, Weibull sectors, a matrix or a time series."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from layoutopt.formats.rose_context import (
     rose_directions,
     with_titled_unit,
 )
+from layoutopt.formats.series_heights import height_above_table
 from layoutopt.formats.table import Column, Table, read_table
 from layoutopt.formats.weibull import rose_from_weibull
 from layoutopt.formats.wind_columns import (
@@ -80,6 +82,7 @@ def read_wind_table(path: Path, options: WindOptions) -> WindRose:
     options = with_titled_unit(table, options)
     if (index := table.find(HEIGHT)) is None:
         rose = read(table, options)
+        rose = replace(rose, height_m=rose.height_m or height_above_table(table))
     else:
         rose = _stacked(table, index, options.height_m, lambda part: read(part, options))
     mention_settings(table, height_is_used=bool(rose.height_m or options.height_m))

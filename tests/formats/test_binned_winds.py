@@ -123,6 +123,7 @@ def test_stacked_heights_are_not_pooled(read, content, name, factor):
 def test_a_single_height_is_the_winds(read):
     assert read("wd,ws,freq,height [ft]\n0,8,1,100").height_m == pytest.approx(30.48)
     assert read("wd,freq,A_80m,k_80m\n0,1,9,2").height_m == 80
+    assert read("Measurement height: 70 m\nwd,ws,freq\n0,8,1").height_m == 70
 
 
 @pytest.mark.parametrize(("unit", "step"), [("rad", math.pi / 2), ("10deg", 9)])
@@ -169,6 +170,7 @@ def test_faults_are_named(read, name, content, message):
         ("one_roughness.lib", 9.4 * math.gamma(1 + 1 / 2.2), 1, "taken to be for 0 m"),
         ("hidden.xlsx", 9, 1, "first visible one, 'rose'"),
         ("pct_ti.xlsx", 9, 1, ""),
+        ("two_comment_headers.txt", 7.5, 1, ""),
         ("series_plain.csv.gz", 7.5, 1, ""),
     ],
 )
