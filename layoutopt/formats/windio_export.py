@@ -149,8 +149,13 @@ def _turbulence(table: Floats) -> dict[str, Any]:
 
 
 def _weibull(sectors: Sectors, scale: float, count: int) -> dict[str, Any]:
-    turbulence, by_sector = _turbulence(sectors.turbulence), [AXES[0]]
-    speed = sectors.speed_ms * scale if AXES[1] in turbulence["dims"] else np.arange(0.25, 40, 0.5)
+    turbulence, by_sector, speed = _turbulence(sectors.turbulence), [AXES[0]], np.arange(0.25, 40, 0.5)
+    if AXES[1] in turbulence["dims"]:  # other tools integrate on these speeds, which must include our own
+        speed = np.arange(0.25, sectors.speed_ms[-1] + 1, 0.25)
+        turbulence = _turbulence(
+            np.array([np.interp(speed, sectors.speed_ms, row) for row in sectors.turbulence])
+        )
+        speed = speed * scale
     return {
         # FOXES 1.9.8 puts every wind at 8 m/s from the west unless these two are fields with dims,
         # and it needs one plain coordinate beside them.

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import put
+from support import SHARED, needs_shared, put
 
 from layoutopt.formats.load import load_case
 from layoutopt.formats.weibull import rose_from_weibull
@@ -79,6 +79,16 @@ def test_sectors_are_found_again(seed):
     assert found.a_ms[1:] == pytest.approx(a_ms[1:]) and found.k[1:] == pytest.approx(k[1:])
     nudged = rose.probability * chance.uniform(0.9999, 1.0001, len(rose))
     assert sectors_of(replace(rose, probability=nudged)) is None
+
+
+@needs_shared
+def test_turbulence_by_speed_loads_back(tmp_path):
+    case = load_case(SHARED / "iea740/ROWP_Regular_System.yaml", direction_step_deg=30)
+    text = system_to_yaml(case, case.start)
+    assert "weibull_a" in text
+    assert load_case(put(tmp_path, "system.yaml", text)).rose.turbulence == pytest.approx(
+        case.rose.turbulence
+    )
 
 
 def test_mixed_hub_heights_keep_their_shear_and_distinct_names(tmp_path):
