@@ -9,6 +9,7 @@ import numpy as np
 from layoutopt.farm import InputError, notice
 from layoutopt.farm.checks import at_most
 from layoutopt.farm.limits import MAX_CELLS
+from layoutopt.formats.series_heights import bracket
 from layoutopt.formats.sheets import Exact
 from layoutopt.formats.table import Table
 from layoutopt.formats.text import read_bytes
@@ -19,10 +20,12 @@ if TYPE_CHECKING:
     from xarray import DataArray, Dataset
 
 _HEIGHTS = ("height", "heights", "z", "heightaboveground", "hubheight", "level", "lev")
+_FEW_LEVELS = 20
 _CF_NAMES = ("wind_speed", "wind_from_direction", "eastward_wind", "northward_wind", "air_density")
 
 
-def netcdf_table(path: Path) -> Table:
+def netcdf_table(path: Path, height_m: float | None = None) -> Table:
+    """Of a profile with many levels, only those round `height_m` become columns."""
     content = read_bytes(path)
     if content.startswith(b"PK"):
         raise InputError("this is a zip archive; unpack it, and name the NetCDF file in it")
@@ -34,14 +37,14 @@ def netcdf_table(path: Path) -> Table:
             warnings.simplefilter("ignore")  # of attributes that have no bearing on the wind
             store = xarray.backends.NetCDF4DataStore(netCDF4.Dataset("series", memory=content))
             with xarray.open_dataset(store) as data:
-                return _table(data)
+                return _table(data, height_m)
     except InputError:
         raise
     except (OSError, ValueError, RuntimeError, OverflowError) as error:
         raise InputError(f"not a readable NetCDF file ({error}); download it again") from None
 
 
-def _table(data: "Dataset") -> Table:
+def _table(data: "Dataset", height_m: float | None) -> Table:
     dated = [name for name in data.dims if data[name].dtype.kind == "M" or "time" in str(name).casefold()]
     if not dated:
         raise InputError(
@@ -63,6 +66,10 @@ def _table(data: "Dataset") -> Table:
             skipped[str(name)] = " and ".join(f"{variable.sizes[dim]} values of '{dim}'" for dim in wide)
             continue
         at_most("cells", len(columns) * len(moments) + variable.size, MAX_CELLS, "keep fewer variables")
+        variable = variable.load()  # at once: a level at a time is slow
+        if level is not None and variable.sizes[level] > _FEW_LEVELS:
+            heights = data[level].values * METRES.get(squash(str(data[level].attrs.get("units", ""))), 1)
+            variable = variable.isel({level: np.isin(heights, bracket(np.unique(heights), height_m))})
         for layer in [variable] if level is None else variable.transpose(level, ...):
             # ERA5 holds final and preliminary data side by side, each with gaps where the other has values.
             values = np.fmax.reduce(layer.transpose(..., time).values.reshape(-1, max(len(moments), 1)))

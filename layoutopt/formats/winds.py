@@ -41,9 +41,9 @@ _READERS: dict[str, Callable[[Path, WindOptions], WindRose]] = {
     ".tab": read_tab,
     ".lib": read_lib,
 }
-_SERIES: dict[str, Callable[[Path], Table]] = {
-    ".srw": srw_table,
-    ".epw": epw_table,
+_SERIES: dict[str, Callable[[Path, float | None], Table]] = {
+    ".srw": lambda path, _: srw_table(path),
+    ".epw": lambda path, _: epw_table(path),
     **dict.fromkeys((".nc", ".nc4", ".cdf", ".netcdf"), netcdf_table),
 }
 
@@ -80,7 +80,9 @@ def read_wind(
     reader = _READERS.get(suffix, read_wind_table)
     with in_file(path):
         rose = (
-            rose_from_records(_SERIES[suffix](path), options) if suffix in _SERIES else reader(path, options)
+            rose_from_records(_SERIES[suffix](path, options.height_m), options)
+            if suffix in _SERIES
+            else reader(path, options)
         )
     if reader is not read_wind_table:
         unused = {"--speed-unit": speed_unit, "--speed-column": speed_column}
