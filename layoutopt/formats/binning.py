@@ -159,7 +159,8 @@ def _sectors(direction: Floats) -> tuple[float, float]:
         for first in (0.0, step / 2):
             # 22.5 may be logged as 22 or 23, and a few records may be filled in from elsewhere.
             near = np.abs((seen - first + step / 2) % step - step / 2) <= 0.5
-            if near.sum() >= 180 / step and count[near].sum() >= 0.95 * count.sum():
+            steps_seen = len(np.unique(np.rint((seen[near] - first) / step) % (360 / step)))
+            if steps_seen >= 180 / step and count[near].sum() >= 0.95 * count.sum():
                 return step, first
     return SERIES_STEP_DEG, 0.0
 

@@ -71,7 +71,7 @@ def mention_coverage(written: list[str]) -> None:
     if (days := len(np.unique(moments // 86400))) < 330:
         faults.append(f"they cover only {days} day{'s' * (days > 1)}")
     elif density.max() > 1.4 * density.min():
-        most, least = (calendar.month_name[index + 1] for index in (density.argmax(), density.argmin()))
+        most, least = (calendar.month_name[int(index) + 1] for index in (density.argmax(), density.argmin()))
         faults.append(f"{least} has {density.min() / density.max():.0%} as many as {most}")
     if faults:
         notice(f"the wind records count equally towards a year, though {', and '.join(faults)}")

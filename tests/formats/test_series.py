@@ -69,6 +69,10 @@ def test_binning_keeps_the_mean_speed_and_direction(step):
     assert rose.probability @ rose.direction_deg == pytest.approx(direction.mean(), abs=0.03)
 
 
+def test_a_steady_direction_is_no_coarse_step():
+    assert rose_from_series(np.linspace(269.6, 270.4, 9), np.full(9, 8.0)).sector_width_deg == 5
+
+
 def test_fitting_keeps_what_was_set_on_the_rose():
     rng = np.random.default_rng(2)
     rose = rose_from_series(rng.uniform(0, 360, 500), 9 * rng.weibull(2, 500), rng.uniform(0.1, 0.2, 500))
