@@ -15,6 +15,7 @@ from layoutopt.farm.checks import number
 from layoutopt.farm.constraints import place
 from layoutopt.farm.limits import MAX_TURBINES
 from layoutopt.farm.rose import DEFAULT_DIRECTION_STEP_DEG
+from layoutopt.formats.binning import fitted_rose
 from layoutopt.formats.case_name import fleet_name
 from layoutopt.formats.case_sources import TurbineSource, WindSource
 from layoutopt.formats.fleet import Fleet
@@ -80,7 +81,7 @@ def build(draft: Draft) -> Case:
         raise InputError("no wind is given; add --wind with a file or a built-in name such as HornsRev1")
     if draft.layout is None and draft.count is None:
         raise InputError("no layout is given; add --layout with a file of positions, or --count N")
-    rose = _spread(draft, draft.wind.read())
+    rose = draft.wind.read()
     fleet = Fleet(draft.turbines, draft.own_turbine, draft.hub_height_m, rose.air_density_kg_m3)
     site, spots, placed = _arrange(draft, fleet)
     used = dict.fromkeys(spot.turbine for spot in spots)
@@ -98,6 +99,7 @@ def build(draft: Draft) -> Case:
         wake=_checked(draft.wake),
         **draft.settings,
     )
+    case = replace(case, rose=_spread(draft, fitted_rose(case)))
     # A published or saved rose has settled its profile already.
     unsettled = not draft.keep_directions or "height_m" in draft.wind.options
     if unsettled and "shear_exponent" not in draft.wind.options:

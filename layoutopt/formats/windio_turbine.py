@@ -31,7 +31,9 @@ def turbine_from_windio(data: dict[str, Any]) -> Turbine:
         power = _running(Curve(watts.speed_ms, watts.values / 1e3), performance)
         _mention_beside_curve(performance, watts.values.max())
     else:
-        shaft = power_from_cp(_curve(performance, "Cp"), diameter_m)
+        shaft = power_from_cp(
+            _curve(performance, "Cp"), diameter_m, capped=not performance.get("rated_power")
+        )
         if "generator_efficiency" not in performance:
             notice("the turbine gives Cp and no generator_efficiency, so its power includes no losses")
         efficiency = number("generator_efficiency", performance.get("generator_efficiency", 1), 0, 1)

@@ -268,3 +268,13 @@ def test_a_series_for_control_has_the_same_units_and_notices(tmp_path, caplog):
     series = read_wind_series(tmp_path / "w.csv")
     assert series.speed_ms == pytest.approx(SPEEDS) and series.direction_deg == pytest.approx(DIRECTIONS)
     assert "'density'" in caplog.text and "height" in caplog.text
+
+
+def test_a_case_bins_a_series_for_its_turbines(tmp_path):
+    speed = (6 * np.random.default_rng(3).weibull(2, 300)).round(1)
+    (tmp_path / "w.csv").write_text(text("time,ws,wd", speed, 270, times=range(300)))
+    (tmp_path / "one.csv").write_text("x,y\n0,0")
+    case = load_case(turbine="V80", layout=tmp_path / "one.csv", wind=tmp_path / "w.csv")
+    records = replace(case, rose=WindRose(np.zeros(300), speed, np.full(300, 1 / 300)))
+    assert score(case).aep_gwh == pytest.approx(score(records).aep_gwh, rel=3e-4)
+    assert len(np.unique(case.rose.speed_ms)) < 25
