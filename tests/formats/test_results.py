@@ -170,3 +170,8 @@ def test_other_kinds_of_result(tmp_path):
 )
 def test_folder_names(name, safe):
     assert safe_name(name) == safe
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_stored_windio_exports_reproduce_their_figures(version):
+    assert score(load_case(DATA / f"windio_v{version}.yaml")).aep_gwh == pytest.approx(27.9822378, rel=1e-7)
