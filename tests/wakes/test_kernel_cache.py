@@ -76,7 +76,7 @@ def files(folder):
 
 
 def test_only_our_own_unused_files_are_pruned(root):
-    unused = plant(root / ("a" * 16), [INDEX, DATA, f"{DATA}.tmp.0f", f"{INSTALL}/{DATA}"], 31)
+    unused = plant(root / ("a" * 16), [INDEX, DATA, f"{DATA}.tmp.0f"], 31)
     recent = plant(root / ("b" * 16), [DATA], 29)
     still_read = plant(root / ("c" * 16), [f"{INSTALL}/{DATA}"], 31)
     os.utime(still_read / INSTALL / DATA)
@@ -86,6 +86,14 @@ def test_only_our_own_unused_files_are_pruned(root):
     assert not unused.exists()
     assert files(recent) == files(still_read) == files(foreign) == [DATA]
     assert files(mixed) == [DATA, "notes.txt"]
+
+
+def test_the_first_releases_unread_files_are_pruned(root):
+    unread = plant(root / ("a" * 16), [f"{INSTALL}/{DATA}"], 31)
+    if (unread / INSTALL / DATA).stat().st_atime > time.time() - 86400:
+        pytest.skip("access times do not hold here, as under Wine")
+    loads()
+    assert not unread.exists()
 
 
 @pytest.mark.skipif(os.name == "nt", reason="links need a privilege on Windows")
