@@ -136,7 +136,7 @@ def test_windio_forms():
     with pytest.raises(InputError, match="has no 'cutin_wind_speed'"):
         turbine(rated_power=2e6)
     with pytest.raises(InputError, match="2 turbine types"):
-        turbine_in({"wind_farm": {"turbine_types": {0: {}, 1: {}}}})
+        turbine_in({"wind_farm": {"turbine_types": {0: {"name": "a"}, 1: {"name": "b"}}}})
 
 
 @needs_shared
