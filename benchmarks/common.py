@@ -18,7 +18,7 @@ import shapely
 
 from layoutopt import Case, Design, Result, Search, Site, load_case, optimize_design
 from layoutopt.farm.constraints import violations
-from layoutopt.optimize.workers import local_cores
+from layoutopt.optimize.runtime.workers import local_cores
 
 ROOT = Path(__file__).resolve().parents[1]
 SEEDS = (0, 1, 2)

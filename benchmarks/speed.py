@@ -13,7 +13,8 @@ from common import duration, grid_case, hardware, searched, table, timed, warm_u
 from peers import floris_aep_gwh, floris_model, floris_power_kw, pywake_gaussian, pywake_iea37, serial_refine
 
 from layoutopt import Case, WindRose, load_case, score
-from layoutopt.wakes import Engine, sweep
+from layoutopt.wakes import Engine
+from layoutopt.wakes.compiler import sweep
 
 
 def even_rose(case: Case, directions: int, speeds_ms: range) -> Case:

@@ -129,7 +129,7 @@ def _maximise(names: list[str], inputs: dict[str, Any], given: dict[str, Any], o
     from layoutopt.farm import notice
     from layoutopt.formats.control_result import CONTROL_FILES
     from layoutopt.formats.folder import default_name
-    from layoutopt.optimize.workers import local_cores
+    from layoutopt.optimize.runtime.workers import local_cores
     from layoutopt.report.control_tables import PLOT_FILES
 
     wakes = [method_named(name).wake for name in names or [""]]

@@ -14,7 +14,7 @@ _TOP_SPEED_MS = 200.0
 
 
 def induction_for(share: Any) -> Any:
-    """The inverse of `power_share` on [0, 1/3]."""
+    """The inverse of `power_ratio` on [0, 1/3]."""
     induction = 4 / 3 * np.sin(np.arcsin(np.sqrt(np.clip(share, 0, 1))) / 3) ** 2
     return np.where(share >= 1, GREEDY_INDUCTION, induction)
 

@@ -15,7 +15,7 @@ from layoutopt.control.graph import Pairs, offsets_m
 from layoutopt.control.swarm import LOCAL_BEST, new_swarms, singly_linked_ring
 from layoutopt.farm import Case, Floats
 from layoutopt.wakes import SUPERPOSITIONS, check_settings
-from layoutopt.wakes.model import GREEDY_INDUCTION, thrust_share
+from layoutopt.wakes.model import GREEDY_INDUCTION, thrust_ratio
 
 PARTICLES, INFORMERS, DAMPING = 10, 2, 0.8  # Section 6
 ITERATIONS, ROUNDS = 50, 4  # between two measurements; measurements in one wind
@@ -51,7 +51,7 @@ class Knowledge:
         ct = self.curves.read(self.curves.ct, speed)
         if np.abs(ct - self._ct).max() > 1e-9:
             columns = [
-                pairs.mean_deficit(ct[pairs.source] * thrust_share(a), pairs.ambient) for a in _INDUCTIONS
+                pairs.mean_deficit(ct[pairs.source] * thrust_ratio(a), pairs.ambient) for a in _INDUCTIONS
             ]
             self._ct, self._deficit = ct, np.column_stack(columns)
         by_target = np.argsort(pairs.target, kind="stable")

@@ -9,12 +9,12 @@ import numpy as np
 
 from layoutopt.control.swarm import BEST, LOCAL_BEST, PARTICLE, Swarms, advance
 from layoutopt.farm import Floats
-from layoutopt.wakes.jit import kernel
-from layoutopt.wakes.model import GREEDY_INDUCTION, power_share
+from layoutopt.wakes.compiler.jit import kernel
+from layoutopt.wakes.model import GREEDY_INDUCTION, power_ratio
 
 AT_LIMIT = 0.98  # a turbine this near its limit would make up a loss of wind by itself
 
-_power_share = kernel(power_share)
+_power_share = kernel(power_ratio)
 
 
 class Agents(NamedTuple):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from layoutopt.farm import Case, Floats
 from layoutopt.wakes import MODELS, ROTORS, Engine, check_settings, single_wind
 from layoutopt.wakes.model import LEAST_DOWNWIND, Point, Source
-from layoutopt.wakes.park import induction
+from layoutopt.wakes.models.park import induction
 
 Indices = NDArray[np.int64]
 

@@ -16,7 +16,7 @@ from layoutopt.control.partition_cost import Labels, neighbour_bound, pair_costs
 from layoutopt.control.partition_program import PartitionProgram
 from layoutopt.control.partition_search import search_partition
 from layoutopt.farm import Case, Floats, InputError, WakeSettings, notice
-from layoutopt.wakes import park
+from layoutopt.wakes.models import park
 
 MOST_SINK_SHARE = 0.3  # σ*
 LEAST_SOURCE_SHARE = 0.5  # β*

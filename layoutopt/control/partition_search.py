@@ -4,7 +4,7 @@ import numpy as np
 
 from layoutopt.control.partition_cost import BALANCE_WEIGHT, Labels, partition_cost
 from layoutopt.farm import Floats
-from layoutopt.wakes.jit import kernel
+from layoutopt.wakes.compiler.jit import kernel
 
 RESTARTS = 24
 TRIALS_PER_TURBINE = 5_000

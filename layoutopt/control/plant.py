@@ -9,7 +9,7 @@ from layoutopt.control.disc import GreedyCurves, induction_for
 from layoutopt.control.graph import Pairs, in_wind, wake_graph
 from layoutopt.farm import Case, Floats
 from layoutopt.wakes import SUPERPOSITIONS, Engine, check_settings
-from layoutopt.wakes.model import GREEDY_INDUCTION, power_share, thrust_share
+from layoutopt.wakes.model import GREEDY_INDUCTION, power_ratio, thrust_ratio
 
 WAKE_STEP_S = 1.0  # wakes take minutes to travel, so they are moved less often than the turbines
 MOST_WAKE_STEPS = 4000  # of history; a farm that needs more gets a longer wake step
@@ -123,7 +123,7 @@ class DelayedPlant:
         self.steps += 1
         self._yaw_deg = np.where(self.case.fixed, 0.0, yaw_deg)
         if power_mw is None:
-            self._operate(lambda available: available * power_share(induction), self._response, induction)
+            self._operate(lambda available: available * power_ratio(induction), self._response, induction)
         else:
             self._operate(lambda available: np.clip(power_mw, 0, available), self._response)
         return Reading(*(noisy(values, self.noise, self._rng) for values in self.truth))
@@ -143,7 +143,7 @@ class DelayedPlant:
         self.truth: Reading = Reading(power, available, self._speed_ms)
 
     def _cast_wakes(self) -> None:
-        ct = self._curves.read(self._curves.ct, self._speed_ms) * thrust_share(self.induction)
+        ct = self._curves.read(self._curves.ct, self._speed_ms) * thrust_ratio(self.induction)
         self._history[self._row] = ct, self._yaw_deg, self._turbulence, self._speed_ms
         self._row = (self._row + 1) % len(self._history)
 

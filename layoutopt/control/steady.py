@@ -11,7 +11,7 @@ from layoutopt.control.graph import WakeGraph, wake_graph
 from layoutopt.control.plant import Wind
 from layoutopt.farm import Case, Floats
 from layoutopt.wakes import MODELS, Engine, check_settings, score_without_wakes
-from layoutopt.wakes.model import GREEDY_INDUCTION, power_share
+from layoutopt.wakes.model import GREEDY_INDUCTION, power_ratio
 
 SHORTEST_MEASUREMENT_S = 120.0  # where no wake has far to go
 _UNDER = 1 - 1e-9  # rounding must not carry a turbine over its limit
@@ -67,7 +67,7 @@ class SteadyFarm:
         held = induction
         for _ in range(len(self.own) + 1 if np.isfinite(limit).any() else 0):  # upstream ones settle first
             before, probe = held, np.maximum(held, 1e-15)
-            available = self.solve(probe)[0] / power_share(probe)
+            available = self.solve(probe)[0] / power_ratio(probe)
             held = np.minimum(induction, induction_for(limit / np.maximum(available, 1e-30)))
             if (np.abs(held - before) <= 1e-12 * held).all():
                 break

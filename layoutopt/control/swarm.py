@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from layoutopt.farm import Floats
-from layoutopt.wakes.jit import kernel
+from layoutopt.wakes.compiler.jit import kernel
 
 INERTIA, PULL = 0.7298, 1.4962  # the usual constriction values; the paper gives none
 PARTICLE, BEST, LOCAL_BEST = range(3)

@@ -8,11 +8,13 @@ import math
 import numpy as np
 
 from layoutopt.farm import notice
-from layoutopt.optimize import agldpso, anneal, dbhm, polish, yaw_table
-from layoutopt.optimize.pair_tables import direction_count
+from layoutopt.optimize.layout import anneal, polish
+from layoutopt.optimize.layout.pair_tables import direction_count
+from layoutopt.optimize.papers import agldpso, dbhm
 from layoutopt.optimize.problem import Problem
-from layoutopt.optimize.runner import Step
+from layoutopt.optimize.runtime.runner import Step
 from layoutopt.optimize.search import EFFORTS, Search
+from layoutopt.optimize.yaw import table as yaw_table
 
 _SWARM_EVALUATIONS = 4_000_000
 _SWARM_LIFE = 1_000_000  # by then a swarm has closed on one design, and a fresh one is the better buy
@@ -46,8 +48,8 @@ def _annealing(problem: Problem, search: Search, steered: bool) -> Step:
     seconds = moves / chains * _move_seconds(problem, steered)
     # Each slice ends with a full score, which on a large farm must not outweigh the slice.
     slices = _slices(seconds / max(1, 60 * _sweep_seconds(problem)), int(np.clip(30 * seconds, 1, 10)))
-    options = anneal.Annealing(moves // chains, slices, steered)
-    return Step("anneal", anneal.advance, options, chains, seconds)
+    algorithm = anneal.Annealing(moves // chains, slices, steered)
+    return Step("anneal", algorithm, chains, seconds)
 
 
 def _sweep_seconds(problem: Problem) -> float:
@@ -64,8 +66,8 @@ def _polishing(problem: Problem, search: Search, jobs: int) -> Step:
     exact = step_seconds < 1e-3  # float32 would stop a little short of the top
     steps = int(np.clip(0.05 * _core_seconds(problem, search) / step_seconds, 10, 1000))
     steps = min(steps, max(20, (search.evaluations or 10**9) // 1000))  # in proportion to a small budget
-    options = polish.Polishing(steps, min(_slices(steps * step_seconds), steps // 10), exact)
-    return Step("polish", polish.advance, options, jobs, steps * step_seconds)
+    algorithm = polish.Polishing(steps, min(_slices(steps * step_seconds), steps // 10), exact)
+    return Step("polish", algorithm, jobs, steps * step_seconds)
 
 
 def _passes(problem: Problem, search: Search, least: int) -> int:
@@ -74,8 +76,8 @@ def _passes(problem: Problem, search: Search, least: int) -> int:
 
 def _steering(problem: Problem, name: str, jobs: int, passes: int) -> Step:
     seconds = _pass_seconds(problem) * min(passes, 3)  # most winds settle within three
-    options = yaw_table.Steering(passes, _slices(seconds / 2))
-    return Step(name, yaw_table.advance, options, jobs, seconds, binding=True)
+    algorithm = yaw_table.Steering(passes, _slices(seconds / 2))
+    return Step(name, algorithm, jobs, seconds, binding=True)
 
 
 def _finalists(problem: Problem, chains: int) -> int:
@@ -117,11 +119,9 @@ def _agldpso(problem: Problem, goal: str, search: Search) -> list[Step]:
 
     def swarm(name: str, evaluations: int, positions: bool, yaw: bool) -> Step:
         swarms = int(np.clip(evaluations // _SWARM_LIFE, 1, 32)) if positions else 1
-        share = evaluations // swarms
-        slices = _slices(share * each, int(np.clip(share // 2000, 1, 20)))
-        return Step(
-            name, agldpso.advance, agldpso.Swarming(share, slices, positions, yaw), swarms, share * each
-        )
+        budget = evaluations // swarms
+        slices = _slices(budget * each, int(np.clip(budget // 2000, 1, 20)))
+        return Step(name, agldpso.Swarming(budget, slices, positions, yaw), swarms, budget * each)
 
     if goal == "layout":
         return [swarm("swarm: positions", total, True, False)]
@@ -151,7 +151,7 @@ def decomposition(problem: Problem, search: Search) -> list[Step]:
         2 * _pass_seconds(problem) + dbhm.STEPS * _GRADIENT_SWEEPS * _sweep_seconds(problem) + 0.02
     )
     rounds = int(np.clip(_core_seconds(problem, search) / round_seconds, 2, 500))
-    step = Step("dbhm", dbhm.advance, dbhm.Decomposing(rounds), 1, rounds * round_seconds)
+    step = Step("dbhm", dbhm.Decomposing(rounds), 1, rounds * round_seconds)
     return [step, *_limiting(problem)]
 
 
@@ -167,8 +167,8 @@ def _limiting(problem: Problem) -> list[Step]:
     if problem.case.max_yaw_step_deg is None:
         return []
     seconds = 3 * _pass_seconds(problem)
-    options = yaw_table.Steering(3, _slices(seconds / 9))
-    return [Step("yaw step limit", yaw_table.limit_steps, options, 1, seconds, binding=True)]
+    algorithm = yaw_table.StepLimiting(3, _slices(seconds / 9))
+    return [Step("yaw step limit", algorithm, 1, seconds, binding=True)]
 
 
 PLANS = {"auto": _auto, "agldpso": _agldpso, "dbhm": _dbhm}
@@ -178,4 +178,4 @@ def plan(problem: Problem, goal: str, search: Search) -> list[Step]:
     if not problem.steers or goal == "layout":
         return [] if goal == "yaw" else PLANS[search.method](problem, "layout", search)
     steps = PLANS[search.method](problem, goal, search)
-    return steps if steps[-1].advance is yaw_table.limit_steps else steps + _limiting(problem)
+    return steps if isinstance(steps[-1].algorithm, yaw_table.StepLimiting) else steps + _limiting(problem)

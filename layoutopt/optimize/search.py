@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from layoutopt.farm import InputError
 
 METHODS = ("auto", "agldpso", "dbhm")
-EFFORTS = {"quick": 0.08, "normal": 1.0, "thorough": 3.0}  # shares of the normal budget
+EFFORTS = {"quick": 0.08, "normal": 1.0, "thorough": 3.0}  # multiples of the normal budget
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.report.fine import fine_table
 from layoutopt.report.tables import Table, duration, gain, gain_percent, gwh, shortened
 from layoutopt.wakes import breakdown
-from layoutopt.wakes.scoring import Shares
+from layoutopt.wakes.scoring import EnergySplit
 
 # Every file that `page.report_files` may give; named here, so that checking a folder needs no matplotlib.
 REPORT_FILES = (
@@ -104,7 +104,7 @@ def detail_tables(result: Result) -> list[Table]:
     ]
 
 
-def _cells(shares: Shares) -> list[list[str]]:
+def _cells(shares: EnergySplit) -> list[list[str]]:
     columns = zip(shares.aep_gwh, shares.greedy_gwh, shares.wake_loss_percent.round(1) + 0.0, strict=True)
     return [[f"{aep:,.3f}", f"{greedy:,.3f}", f"{loss:.1f}%"] for aep, greedy, loss in columns]
 

@@ -2,9 +2,11 @@
 
 from layoutopt.wakes.engine import Engine
 from layoutopt.wakes.flow import flow_speed_ms, nearest_wind, single_wind
-from layoutopt.wakes.registry import MODELS, SUPERPOSITIONS, check_settings
+from layoutopt.wakes.models import MODELS
 from layoutopt.wakes.rotor import ROTORS
 from layoutopt.wakes.scoring import assess, breakdown, engine_for, score, score_without_wakes
+from layoutopt.wakes.settings import check_settings
+from layoutopt.wakes.superposition import SUPERPOSITIONS
 
 __all__ = [
     "MODELS",

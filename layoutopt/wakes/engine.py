@@ -2,21 +2,23 @@
 
 import copy
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from layoutopt.farm import Case, Floats
+from layoutopt.farm import Case, Floats, Ints
 from layoutopt.farm.rose import GWH_PER_KW_YEAR
-from layoutopt.wakes import kernels
-from layoutopt.wakes.block import Block, new_block
-from layoutopt.wakes.curves import tables
-from layoutopt.wakes.jit import aligned
+from layoutopt.wakes.compiler import kernels
+from layoutopt.wakes.compiler.block import Block, Reals, new_block
+from layoutopt.wakes.compiler.curves import tables
+from layoutopt.wakes.compiler.jit import aligned
+from layoutopt.wakes.compiler.steps import Physics
+from layoutopt.wakes.compiler.sweep import compiled
 from layoutopt.wakes.model import GREEDY_INDUCTION
-from layoutopt.wakes.registry import MODELS, check_settings
+from layoutopt.wakes.models import MODELS
 from layoutopt.wakes.rotor import ROTORS
-from layoutopt.wakes.steps import Physics
-from layoutopt.wakes.sweep import compiled
+from layoutopt.wakes.settings import check_settings
 
 
 class States(NamedTuple):
@@ -64,7 +66,7 @@ class Engine:
         self.physics = Physics(
             settings.model, str(settings.superposition), rotor, not fast, len(used) > 1, veer
         )
-        offsets, shares = direction_samples(case.direction_sigma_deg)
+        offsets, sample_weight = direction_samples(case.direction_sigma_deg)
         angle = np.radians(rose.direction_deg + offsets[:, None])
         self.farm = kernels.Farm(
             compiled(self.physics).address,
@@ -74,7 +76,7 @@ class Engine:
             (~case.fixed).astype(self.dtype),
             np.sin(angle).astype(self.dtype),
             np.cos(angle).astype(self.dtype),
-            shares,
+            sample_weight,
             rose.speed_ms.astype(self.dtype),
             rose.turbulence.astype(self.dtype),
             rose.probability * GWH_PER_KW_YEAR,
@@ -85,9 +87,9 @@ class Engine:
         self.centre_m = float(case.start.x_m.mean().round()), float(case.start.y_m.mean().round())
         self._no_yaw = np.zeros((1, 1), self.dtype)
         self._greedy = np.full((1, 1), GREEDY_INDUCTION, self.dtype)
-        self._idle: list[tuple[Block, Any]] = []
+        self._idle: list[tuple[Block, Reals]] = []
 
-    def only(self, winds: Any) -> "Engine":
+    def only(self, winds: Ints) -> "Engine":
         """The same engine, solving just these winds; the others then read as zero."""
         some = copy.copy(self)
         some.winds = winds
@@ -96,14 +98,16 @@ class Engine:
     def new_block(self) -> Block:
         return new_block(self.case.count, self.dtype)
 
-    def _borrow(self) -> tuple[Block, Any]:
+    def _borrow(self) -> tuple[Block, Reals]:
         try:
             return self._idle.pop()
         except IndexError:
             block = self.new_block()
             return block, aligned(block.work.shape, self.dtype)
 
-    def inputs(self, x_m: Any, y_m: Any, yaw_deg: Any = None, induction: Any = None) -> tuple[Any, ...]:
+    def inputs(
+        self, x_m: Floats, y_m: Floats, yaw_deg: ArrayLike | None = None, induction: ArrayLike | None = None
+    ) -> tuple[Reals, Reals, Reals, Reals]:
         """A design as the kernels take it."""
         return (
             (x_m - self.centre_m[0]).astype(self.dtype, copy=False),
@@ -114,22 +118,38 @@ class Engine:
             self._greedy if induction is None else np.array(induction, self.dtype, order="C", ndmin=2),
         )
 
-    def fields(self, count: int, x_m: Any, y_m: Any, yaw_deg: Any = None, induction: Any = None) -> Floats:
+    def fields(
+        self,
+        count: int,
+        x_m: Floats,
+        y_m: Floats,
+        yaw_deg: ArrayLike | None = None,
+        induction: ArrayLike | None = None,
+    ) -> Floats:
         """The first `count` of the `States`."""
         out, memory = np.zeros((count, len(self.case.rose), len(x_m))), self._borrow()
         kernels.states(self.farm, memory[0], self.winds, *self.inputs(x_m, y_m, yaw_deg, induction), out)
         self._idle.append(memory)
         return out
 
-    def states(self, x_m: Floats, y_m: Floats, yaw_deg: Any = None, induction: Any = None) -> States:
+    def states(
+        self, x_m: Floats, y_m: Floats, yaw_deg: ArrayLike | None = None, induction: ArrayLike | None = None
+    ) -> States:
         return States(*self.fields(4, x_m, y_m, yaw_deg, induction))
 
-    def aep_gwh(self, x_m: Floats, y_m: Floats, yaw_deg: Any = None, induction: Any = None) -> float:
+    def aep_gwh(
+        self, x_m: Floats, y_m: Floats, yaw_deg: ArrayLike | None = None, induction: ArrayLike | None = None
+    ) -> float:
         power_kw = self.fields(2, x_m, y_m, yaw_deg, induction)[1]
         return float(((power_kw * self.farm.counts).sum(axis=1) * self.farm.weight).sum())
 
     def gradient(
-        self, x_m: Floats, y_m: Floats, yaw_deg: Any = None, induction: Any = None, controls: bool = True
+        self,
+        x_m: Floats,
+        y_m: Floats,
+        yaw_deg: ArrayLike | None = None,
+        induction: ArrayLike | None = None,
+        controls: bool = True,
     ) -> Gradient:
         """Exact slopes, by one reverse sweep. `controls` asks for those by yaw and induction too."""
         by_position = np.zeros((2, len(x_m)))

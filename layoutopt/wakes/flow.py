@@ -1,14 +1,15 @@
 """The wind speed anywhere in and around a farm, for pictures."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from layoutopt.farm import Case, Design, Floats
 from layoutopt.wakes.engine import Engine
+from layoutopt.wakes.frame import to_wind_frame
 from layoutopt.wakes.model import LEAST_DOWNWIND, Point, Source
-from layoutopt.wakes.registry import SUPERPOSITIONS
+from layoutopt.wakes.superposition import SUPERPOSITIONS
 
 
 def nearest_wind(case: Case, direction_deg: float, speed_ms: float | None = None) -> int:
@@ -22,8 +23,8 @@ def nearest_wind(case: Case, direction_deg: float, speed_ms: float | None = None
     if speed_ms is not None:
         return int(there[np.argmin(np.abs(rose.speed_ms[there] - speed_ms))])
     power = case.turbines[0].power_kw
-    share = np.interp(rose.speed_ms[there], power.speed_ms, power.values, 0, 0) / power.values.max()
-    worth = (rose.probability[there] + 1e-12) * (share * np.where(share < 0.8, 1, 1e-3) + 1e-9)
+    load = np.interp(rose.speed_ms[there], power.speed_ms, power.values, 0, 0) / power.values.max()
+    worth = (rose.probability[there] + 1e-12) * (load * np.where(load < 0.8, 1, 1e-3) + 1e-9)
     return int(there[np.argmax(worth)])
 
 
@@ -36,11 +37,13 @@ def single_wind(case: Case, design: Design, direction_deg: float, speed_ms: floa
     return replace(case, rose=rose, start=Design(design.x_m, design.y_m, yaw), direction_sigma_deg=0.0)
 
 
-def flow_speed_ms(case: Case, x_m: Any, y_m: Any, z_m: Any, induction: Any = None) -> Floats:
+def flow_speed_ms(
+    case: Case, x_m: ArrayLike, y_m: ArrayLike, z_m: ArrayLike, induction: ArrayLike | None = None
+) -> Floats:
     """The speed at points, which broadcast together, for the start of a case from `single_wind`."""
     engine, design, rose = Engine(case), case.start, case.rose
     model, veer = engine.model, engine.physics.veer
-    squared, local = SUPERPOSITIONS[engine.physics.superposition]
+    superposition = SUPERPOSITIONS[engine.physics.superposition]
     speed, _, ct, turbulence = (
         field[0] for field in engine.states(design.x_m, design.y_m, design.yaw_deg, induction)
     )
@@ -51,12 +54,10 @@ def flow_speed_ms(case: Case, x_m: Any, y_m: Any, z_m: Any, induction: Any = Non
     for i, diameter in enumerate(case.diameter_m):
         wake = model.wake(Source(ct[i], yaw[i], turbulence[i], rose.turbulence[0], veer))
         dx, dy = (east - design.x_m[i]) / diameter, (north - design.y_m[i]) / diameter
-        along, across = -(dx * sin + dy * cos), dx * cos - dy * sin
+        along, across = to_wind_frame(dx, dy, sin, cos)
         width, slope = model.reach(wake, 6.0)
         near = (along >= LEAST_DOWNWIND) & (np.abs(across) < width + slope * along)
         at = Point(along[near], across[near], (height[near] - case.hub_height_m[i]) / diameter, 1e-3, veer)
-        loss = model.deficit(wake, at) * (speed[i] if local else 1.0)
-        total[near] += loss**2 if squared else loss
-    loss = np.sqrt(total) if squared else total
+        total[near] += superposition.term(model.deficit(wake, at) * superposition.scale(speed[i]))
     free = rose.speed_ms[0] * (np.maximum(height, 1e-3) / case.wind_height_m) ** rose.shear_exponent
-    return np.maximum(free - loss if local else free * (1 - loss), 0.0)
+    return np.maximum(superposition.speed(free, total), 0.0)

@@ -7,20 +7,23 @@ radians; x is downwind of its hub, y to the left and z above.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
-from layoutopt.wakes.lanes import Value
+from layoutopt.farm import Floats
+
+Value = Floats | float  # the compiler's `Lanes` stand in for arrays
+Wake = TypeVar("Wake")  # a model's own NamedTuple of all that depends on the source alone
 
 GREEDY_INDUCTION = 1 / 3
 LEAST_DOWNWIND = 0.001  # a turbine less far behind another feels no wake from it
 
 
-def power_share(induction: Value) -> Value:
+def power_ratio(induction: Value) -> Value:
     """Induction scales a turbine's power as it does an actuator disc's: Cp = 4a(1 - a)² over 16/27."""
     return 6.75 * induction * (1 - induction) ** 2
 
 
-def thrust_share(induction: Value) -> Value:
+def thrust_ratio(induction: Value) -> Value:
     """And its thrust: Ct = 4a(1 - a) over 8/9."""
     return 4.5 * induction * (1 - induction)
 
@@ -46,19 +49,19 @@ class Point(NamedTuple):
 
 
 @dataclass(frozen=True)
-class WakeModel:
+class WakeModel(Generic[Wake]):
     summary: str
-    wake: Callable[[Source], Any]  # a NamedTuple of all that depends on the source alone
-    deficit: Callable[[Any, Point], Value]  # as a fraction of the speed
+    wake: Callable[[Source], Wake]
+    deficit: Callable[[Wake, Point], Value]  # as a fraction of the speed
     # (wake, n) -> a, b such that the wake is n standard deviations away wherever |y| > a + b x
-    reach: Callable[[Any, float], tuple[Value, Value]]
+    reach: Callable[[Wake, float], tuple[Value, Value]]
     superposition: str
     rotor: str
     search_rotor: str | None = None  # a coarser rule that searches may use
     # (yaw, induction) -> the factor on the speed at which power is read; None for a model without yaw
     yaw_factor: Callable[[Value, Value], Value] | None = None
-    # (wake, hub point, [(share of the rotor, loss in m/s there)]) -> the turbulence that it adds
-    added_turbulence: Callable[[Any, Point, list[tuple[float, Value]]], Value] | None = None
+    # (wake, hub point, [(weight of a rotor point, loss in m/s there)]) -> the turbulence that it adds
+    added_turbulence: Callable[[Wake, Point, list[tuple[float, Value]]], Value] | None = None
     averages_each_wake: bool = False  # over the rotor, before the wakes are combined
     fixed_ct: float | None = None
     feels_veer: bool = False

@@ -75,7 +75,7 @@ def assess(case: Case, design: Design | None = None) -> Result:
     )
 
 
-class Shares(NamedTuple):
+class EnergySplit(NamedTuple):
     """A year's energy split by turbine or by sector, in GWh."""
 
     aep_gwh: Floats
@@ -89,8 +89,8 @@ class Shares(NamedTuple):
 
 
 class Breakdown(NamedTuple):
-    turbines: Shares
-    sectors: Shares
+    turbines: EnergySplit
+    sectors: EnergySplit
     sector_direction_deg: Floats
     sector_probability: Floats
 
@@ -110,8 +110,8 @@ def breakdown(case: Case, design: Design | None = None) -> Breakdown:
         return member @ np.bincount(index, per_wind)
 
     return Breakdown(
-        Shares(*(scored.turbine_aep_gwh for scored in scores)),
-        Shares(*(by_sector(scored.energy_gwh.sum(axis=1)) for scored in scores)),
+        EnergySplit(*(scored.turbine_aep_gwh for scored in scores)),
+        EnergySplit(*(by_sector(scored.energy_gwh.sum(axis=1)) for scored in scores)),
         centres,
         by_sector(case.rose.probability),
     )

@@ -12,7 +12,7 @@ from layoutopt.control.graph import in_wind, wake_graph
 from layoutopt.control.plant import DelayedPlant, TimeUp, Wind
 from layoutopt.control.settings import WindSeries
 from layoutopt.wakes import Engine
-from layoutopt.wakes.model import power_share
+from layoutopt.wakes.model import power_ratio
 
 
 @pytest.mark.parametrize(
@@ -37,7 +37,7 @@ def test_greedy_power_is_the_reference(name, wake, speed, greedy_mw):
 
 def test_induction_for_inverts_the_power_share():
     induction = np.linspace(0, 1 / 3, 50)
-    assert induction_for(power_share(induction)) == pytest.approx(induction, abs=1e-7)
+    assert induction_for(power_ratio(induction)) == pytest.approx(induction, abs=1e-7)
 
 
 def test_the_graph_of_two_rows_of_discs():

@@ -36,7 +36,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_design():
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
-    monkeypatch.setattr("layoutopt.optimize.workers._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("layoutopt.optimize.runtime.workers._CONNECT_SECONDS", 0.3)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"

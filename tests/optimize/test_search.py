@@ -19,9 +19,9 @@ from layoutopt import (
 )
 from layoutopt.farm.constraints import violations
 from layoutopt.formats.turbines import read_turbine
-from layoutopt.optimize.ground import new_ground, pull_inside
-from layoutopt.optimize.pair_moves import drop, lift, new_wakes, price, rebuild
-from layoutopt.optimize.pair_tables import new_pairs
+from layoutopt.optimize.layout.pair_moves import drop, lift, new_layout, price, rebuild
+from layoutopt.optimize.layout.pair_tables import new_tables
+from layoutopt.optimize.layout.region import new_region, pull_inside
 from layoutopt.optimize.problem import Problem
 
 WF1 = load_case("WF1")
@@ -87,9 +87,9 @@ def test_designs_are_feasible_on_ragged_sites_with_mixed_and_fixed_turbines(meth
 @pytest.mark.parametrize("seed", range(3))
 def test_the_compiled_boundary_agrees_with_shapely(seed):
     site, random = ragged_site(seed), np.random.default_rng(seed)
-    ground = new_ground(WF1, site, (0.0, 0.0))
+    region = new_region(WF1, site, (0.0, 0.0))
     points = random.uniform(site.allowed.bounds[:2], site.allowed.bounds[2:], (2000, 2))
-    pulled = np.array([pull_inside(ground, *point) for point in points])
+    pulled = np.array([pull_inside(region, *point) for point in points])
     assert not site.distance_outside_m(*pulled.T).any()
     assert np.hypot(*(pulled - points).T) == pytest.approx(site.distance_outside_m(*points.T), abs=2e-3)
 
@@ -97,20 +97,22 @@ def test_the_compiled_boundary_agrees_with_shapely(seed):
 @pytest.mark.parametrize(("step", "steered"), [(45, False), (45, True), (2, False), (2, True)])
 def test_moves_on_the_pair_tables_add_up_to_a_fresh_sum(step, steered):
     problem, random = Problem(load_case("WF1", direction_step_deg=step)), np.random.default_rng(0)
-    pairs = new_pairs(problem, steered)
-    wakes, (x, y) = new_wakes(pairs), random.uniform(-800, 800, (2, 25))
-    lost = rebuild(pairs, wakes, x, y)
+    tables = new_tables(problem, steered)
+    layout, (x, y) = new_layout(tables), random.uniform(-800, 800, (2, 25))
+    lost = rebuild(tables, layout, x, y)
     for turbine in random.integers(25, size=60):
         x[turbine], y[turbine] = random.uniform(-800, 800, 2)
-        lost += -lift(pairs, wakes, turbine) + price(pairs, wakes, turbine, x[turbine], y[turbine], np.inf)
-        drop(pairs, wakes, turbine, x[turbine], y[turbine])
-    assert lost == pytest.approx(rebuild(pairs, wakes, x, y), rel=1e-3)
+        lost += -lift(tables, layout, turbine) + price(
+            tables, layout, turbine, x[turbine], y[turbine], np.inf
+        )
+        drop(tables, layout, turbine, x[turbine], y[turbine])
+    assert lost == pytest.approx(rebuild(tables, layout, x, y), rel=1e-3)
 
 
 def test_the_pair_tables_give_the_aep_of_iea37():
     problem = Problem(load_case("IEA37-36"))
-    pairs, start = new_pairs(problem, False), problem.case.start
-    lost = rebuild(pairs, new_wakes(pairs), start.x_m.copy(), start.y_m.copy())
+    tables, start = new_tables(problem, False), problem.case.start
+    lost = rebuild(tables, new_layout(tables), start.x_m.copy(), start.y_m.copy())
     assert problem.free.aep_gwh - lost == pytest.approx(737.8831, rel=2e-3)
 
 

@@ -8,7 +8,7 @@ import pytest
 from numba import types
 
 from layoutopt.wakes import cache_folders, checked_cache
-from layoutopt.wakes.jit import callback, kernel
+from layoutopt.wakes.compiler.jit import callback, kernel
 
 INDEX, DATA = "a.f-1.py311.nbi", "a.f-1.py311.1.nbc"
 INSTALL = "wakes_" + "0" * 40

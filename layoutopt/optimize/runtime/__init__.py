@@ -1,0 +1,1 @@
+"""Where and how jobs run: threads or a cluster, checkpoints, random numbers."""

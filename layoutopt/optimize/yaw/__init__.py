@@ -1,0 +1,1 @@
+"""Searches for the yaw table of a layout."""

@@ -1,0 +1,239 @@
+"""Filling blocks, sweeping them, and reading them out. Yaw is in radians and positions are centred."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba.core import types
+from numpy.typing import NDArray
+
+from layoutopt.farm import Floats, Ints
+from layoutopt.wakes.compiler import block as b
+from layoutopt.wakes.compiler.block import HEADER, ROW, Block, Reals
+from layoutopt.wakes.compiler.intrinsics import call, traced
+from layoutopt.wakes.compiler.jit import inlined, kernel
+from layoutopt.wakes.compiler.tracer import Code, Tracer, Value
+from layoutopt.wakes.frame import to_map_frame, to_wind_frame
+
+_to_wind_frame, _to_map_frame = inlined(to_wind_frame), inlined(to_map_frame)
+
+
+class Farm(NamedTuple):
+    """A case as bare arrays. A sample is one of the directions that stand for an uncertain one."""
+
+    forward: int  # the sweep's address
+    types: Reals
+    power: Reals
+    ct: Reals
+    mixed: bool
+    kind: Reals  # [turbine]
+    counts: Reals  # [turbine]: 1, or 0 for a fixed turbine
+    sin: Reals  # [sample, wind]
+    cos: Reals
+    sample_weight: Floats
+    speed: Reals  # [wind]
+    turbulence: Reals
+    weight: Floats  # [wind]: GWh a year for each kW
+
+
+@traced(types.void)
+def _fill(tracer: Tracer, vector: Code, scalar: Code) -> None:
+    tracer.store(vector, 0, tracer.broadcast(scalar, 0))
+
+
+@traced(types.void)
+def _rank(tracer: Tracer, keys: Code, ranks: Code, own: Code) -> None:
+    """Rank the key numbered `own` among those before it, and push back those that it precedes."""
+    builder = tracer.builder
+
+    def row(address: Code, index: Code) -> Code:
+        return tracer.offset(address, builder.mul(index, index.type(tracer.width)))
+
+    mine = tracer.load(row(keys, own))
+
+    def step(turn: Code, state: list[Value]) -> tuple[list[Value], Code]:
+        later = np.where(tracer.load(row(keys, turn)) > mine, 1.0, 0.0)
+        tracer.add_to(row(ranks, turn), 0, later)
+        return [state[0] + (1 - later)], builder.icmp_signed("<", turn, own)
+
+    tracer.store(row(ranks, own), 0, tracer.loop([0.0], step)[0] - 1)
+
+
+@inlined
+def address(array: NDArray[np.generic]) -> np.int64:
+    return np.int64(array.ctypes.data)
+
+
+@inlined
+def put(farm: Farm, block: Block, lane: int, sample: int, wind: int | np.integer, x: Reals, y: Reals) -> None:
+    """Give a lane its wind and its layout; `arrange` follows once all lanes have theirs."""
+    sin, cos, unsorted = farm.sin[sample, wind], farm.cos[sample, wind], block.unsorted
+    block.work[b.WIND_SPEED, lane] = farm.speed[wind]
+    block.work[b.AMBIENT_TURBULENCE, lane] = farm.turbulence[wind]
+    for i in range(len(x)):
+        unsorted[0, i, lane], unsorted[1, i, lane] = _to_wind_frame(x[i], y[i], sin, cos)
+
+
+@kernel
+def arrange(farm: Farm, block: Block) -> None:
+    """Sort each lane's turbines from upstream to downstream. Their yaw is then for the caller to set."""
+    work, unsorted = block.work, block.unsorted
+    count, lanes = block.rank.shape
+    for i in range(count):
+        _rank(unsorted, unsorted[2], i)
+    for i in range(count):
+        block.stale[i] = b.STALE
+        for lane in range(lanes):
+            rank = np.uint32(np.int32(unsorted[2, i, lane]))
+            block.rank[i, lane] = rank
+            work[np.uint64(HEADER + b.ALONG + rank * ROW), lane] = unsorted[0, i, lane]
+            work[np.uint64(HEADER + b.ACROSS + rank * ROW), lane] = unsorted[1, i, lane]
+        if farm.mixed:
+            for lane in range(lanes):
+                work[slot(block, i, lane, b.KIND), lane] = farm.kind[i]
+
+
+@inlined
+def slot(block: Block, turbine: int, lane: int, field: int) -> np.uint64:
+    """Where a turbine's field is in `work`; unsigned, to spare the check for a negative index."""
+    return np.uint64(HEADER + field + block.rank[np.uint64(turbine), np.uint64(lane)] * ROW)
+
+
+@inlined
+def write(block: Block, lane: int, field: int, values: Reals) -> None:
+    for i in range(len(values)):
+        block.work[slot(block, i, lane, field), np.uint64(lane)] = values[i]
+
+
+@inlined
+def run(farm: Farm, block: Block) -> None:
+    """Sweep the block, re-solving only its stale rows and what lies downstream of them."""
+    kinds, power, ct = address(farm.types), address(farm.power), address(farm.ct)
+    stale, changed = address(block.stale), address(block.changed)
+    call(farm.forward, (address(block.work), len(block.stale), kinds, power, ct, stale, changed))
+
+
+@inlined
+def lane_power(farm: Farm, block: Block, lane: int) -> float:
+    """The power of the turbines that count, in kW."""
+    total = 0.0
+    for i in range(len(farm.counts)):
+        total += farm.counts[i] * block.work[slot(block, i, lane, b.POWER), np.uint64(lane)]
+    return total
+
+
+@inlined
+def _set(block: Block, winds: Ints, field: int, values: Reals) -> None:
+    count, lanes = block.rank.shape
+    if values.size == 1:
+        for row in range(count):
+            _fill(block.work[HEADER + field + row * ROW], values)
+        return
+    for lane in range(lanes):
+        write(block, lane, field, values[min(winds[min(lane, len(winds) - 1)], len(values) - 1)])
+
+
+@kernel
+def load(
+    farm: Farm, block: Block, sample: int, winds: Ints, x: Reals, y: Reals, yaw: Reals, induction: Reals
+) -> None:
+    """Solve one layout in as many of `winds` as there are lanes; spare lanes repeat the last.
+
+    `yaw` and `induction` are `[wind][turbine]`, one row for all winds, or one value for all.
+    """
+    lanes = block.rank.shape[1]
+    for lane in range(lanes):
+        put(farm, block, lane, sample, winds[min(lane, len(winds) - 1)], x, y)
+    arrange(farm, block)
+    _set(block, winds, b.YAW, yaw)
+    _set(block, winds, b.INDUCTION, induction)
+    run(farm, block)
+
+
+@kernel
+def states(
+    farm: Farm, block: Block, winds: Ints, x: Reals, y: Reals, yaw: Reals, induction: Reals, out: Floats
+) -> None:
+    """Add each turbine's speed, power, Ct and turbulence, as far as `out[field][wind][turbine]` has room."""
+    lanes = block.rank.shape[1]
+    for first in range(0, len(winds), lanes):
+        some = winds[first : first + lanes]
+        for sample, sample_weight in enumerate(farm.sample_weight):
+            load(farm, block, sample, some, x, y, yaw, induction)
+            for field in range(len(out)):
+                for lane, wind in enumerate(some):
+                    row = out[field, wind]
+                    for i in range(len(x)):
+                        row[i] += sample_weight * block.work[slot(block, i, lane, b.SPEED + field), lane]
+
+
+@kernel
+def energies(farm: Farm, block: Block, x: Reals, y: Reals, yaw: Reals, out: Floats) -> None:
+    """`out[design][wind]` in GWh, for `x[design]`, `y[design]` and `yaw[design][wind]`.
+
+    Designs and winds share the lanes. Designs run fastest: as a swarm closes in they come to look alike,
+    and lanes that hold the same wind can then skip the same far pairs.
+    """
+    lanes, designs, winds = block.rank.shape[1], np.uint32(len(x)), np.uint32(len(farm.speed))
+    total = len(x) * len(farm.speed)
+    out[:] = 0
+    for sample, sample_weight in enumerate(farm.sample_weight):
+        for first in range(0, total, lanes):
+            for lane in range(lanes):
+                wind, design = divmod(np.uint32(min(first + lane, total - 1)), designs)
+                put(farm, block, lane, sample, wind, x[design], y[design])
+            arrange(farm, block)
+            for lane in range(lanes):
+                wind, design = divmod(np.uint32(min(first + lane, total - 1)), designs)
+                write(block, lane, b.YAW, yaw[design, wind if yaw.shape[1] == winds else np.uint32(0)])
+            run(farm, block)
+            for lane in range(min(lanes, total - first)):
+                wind, design = divmod(np.uint32(first + lane), designs)
+                out[design, wind] += sample_weight * farm.weight[wind] * lane_power(farm, block, lane)
+
+
+@kernel
+def slopes(
+    farm: Farm,
+    block: Block,
+    backward: int,
+    back: Reals,
+    winds: Ints,
+    x: Reals,
+    y: Reals,
+    yaw: Reals,
+    induction: Reals,
+    by_position: Floats,
+    by_control: Floats,
+) -> float:
+    """The AEP in GWh. Adds its slopes to `by_position[x or y]` and `by_control[yaw or induction][wind]`."""
+    count, lanes = block.rank.shape
+    kinds, power, ct = address(farm.types), address(farm.power), address(farm.ct)
+    aep = 0.0
+    for first in range(0, len(winds), lanes):
+        some = winds[first : first + lanes]
+        for sample, sample_weight in enumerate(farm.sample_weight):
+            load(farm, block, sample, some, x, y, yaw, induction)
+            back[:] = 0
+            for lane, wind in enumerate(some):
+                aep += sample_weight * farm.weight[wind] * lane_power(farm, block, lane)
+                for i in range(count):
+                    back[slot(block, i, lane, b.POWER), lane] = farm.counts[i]
+            call(
+                backward,
+                (address(block.work), count, kinds, power, ct, address(back), address(block.changed)),
+            )
+            for lane, wind in enumerate(some):
+                weight, sin, cos = (
+                    sample_weight * farm.weight[wind],
+                    farm.sin[sample, wind],
+                    farm.cos[sample, wind],
+                )
+                for i in range(count):
+                    along = weight * back[slot(block, i, lane, b.ALONG), lane]
+                    across = weight * back[slot(block, i, lane, b.ACROSS), lane]
+                    east, north = _to_map_frame(along, across, sin, cos)
+                    by_position[0, i] += east
+                    by_position[1, i] += north
+                    for field in range(len(by_control)):
+                        by_control[field, wind, i] += weight * back[slot(block, i, lane, b.YAW + field), lane]
+    return aep

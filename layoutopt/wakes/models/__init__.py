@@ -1,0 +1,17 @@
+"""The wake models, a file for each. `layoutopt.wakes.model` says what one must provide."""
+
+from importlib import import_module
+
+from layoutopt.wakes.model import WakeModel
+
+# A model's file has its name, with _ for -, and holds its `MODEL`.
+_NAMES = (
+    "dou",
+    "gauss",
+    "iea37",
+    "park",
+    "park-law",
+)
+MODELS: dict[str, WakeModel] = {
+    name: import_module(f"{__name__}.{name.replace('-', '_')}").MODEL for name in _NAMES
+}
