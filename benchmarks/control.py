@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from common import hardware, table
 
-from layoutopt.control.dpso import Knowledge, agree
+from layoutopt.control.dpso.controller import Knowledge, agree
 from layoutopt.control.methods import METHODS
 from layoutopt.control.outcome import Outcome
-from layoutopt.control.plant import Wind
+from layoutopt.control.plant.delayed import Wind
 from layoutopt.control.run import run_control
 from layoutopt.control.scenario import Scenario
 from layoutopt.control.settings import ControlSettings, WindSeries
 from layoutopt.farm import Case, Design
-from layoutopt.formats.load import load_case
+from layoutopt.formats.case.load import load_case
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "control"))
 from swarm_examples import ends_on_peaks, swing

@@ -9,12 +9,12 @@ import numpy as np
 from common import hardware, table
 from threadpoolctl import threadpool_limits
 
-from layoutopt.control.graph import in_wind
-from layoutopt.control.mpc import Tracking, TrackingSettings, track_demand
-from layoutopt.control.mpc_demand import Demand
-from layoutopt.control.partition import Partition, find_partition
+from layoutopt.control.mpc.demand import Demand
+from layoutopt.control.mpc.partition import Partition, find_partition
+from layoutopt.control.mpc.tracking import Tracking, TrackingSettings, track_demand
+from layoutopt.control.plant.graph import in_wind
 from layoutopt.farm import Case, Design
-from layoutopt.formats.load import load_case
+from layoutopt.formats.case.load import load_case
 
 ROWS_DEG = 270  # the paper's angles are measured from the rows
 DESIGN_DEG, SPEED_MS, DURATION_S = ROWS_DEG - 30, 11, 600

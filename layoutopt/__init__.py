@@ -19,24 +19,24 @@ if TYPE_CHECKING:
     from layoutopt.farm import Turbine as Turbine
     from layoutopt.farm import WakeSettings as WakeSettings
     from layoutopt.farm import WindRose as WindRose
-    from layoutopt.formats.export import save_result as save_result
-    from layoutopt.formats.load import load_case as load_case
-    from layoutopt.formats.result_file import load_result as load_result
+    from layoutopt.formats.case.load import load_case as load_case
+    from layoutopt.formats.results.export import save_result as save_result
+    from layoutopt.formats.results.result_file import load_result as load_result
     from layoutopt.optimize import Interrupted as Interrupted
     from layoutopt.optimize import Search as Search
     from layoutopt.optimize import compare as compare
     from layoutopt.optimize import optimize_design as optimize_design
-    from layoutopt.report.wakes import plot_wakes as plot_wakes
+    from layoutopt.report.plots.wakes import plot_wakes as plot_wakes
     from layoutopt.wakes import assess as assess
     from layoutopt.wakes import score as score
 
 _NAMES = {
     "farm": "Case Curve Design InputError Result Score Site Turbine WakeSettings WindRose",
-    "formats.export": "save_result",
-    "formats.load": "load_case",
-    "formats.result_file": "load_result",
+    "formats.results.export": "save_result",
+    "formats.case.load": "load_case",
+    "formats.results.result_file": "load_result",
     "optimize": "Interrupted Search compare optimize_design",
-    "report.wakes": "plot_wakes",
+    "report.plots.wakes": "plot_wakes",
     "wakes": "assess score",
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}

@@ -9,7 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 from layoutopt.commands import main
-from layoutopt.formats.load import load_case
+from layoutopt.formats.case.load import load_case
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared" / "data"

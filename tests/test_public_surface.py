@@ -2,6 +2,8 @@
 
 import inspect
 import json
+import tomllib
+from importlib import import_module
 
 from support import ROOT, invoke
 
@@ -51,3 +53,23 @@ def test_the_public_surface_is_the_pinned_one(tmp_path):
     now = surface(tmp_path)
     assert not pinned - now, "these were promised"
     assert not now - pinned, "pin these, if they are meant to be public"
+
+
+def test_the_names_that_the_layers_exported_in_release_1_0_remain():
+    exported = {
+        "farm": "Case Circle Curve Design Floats InputError Projection Result Score Site Stage Turbine "
+        "WakeSettings WindRose notice",
+        "wakes": "MODELS ROTORS SUPERPOSITIONS Engine assess breakdown check_settings engine_for "
+        "flow_speed_ms nearest_wind score score_without_wakes single_wind",
+        "optimize": "Checkpoint Interrupted Progress Search compare optimize_design",
+    }
+    for layer, names in exported.items():
+        assert set(names.split()) <= set(import_module(f"layoutopt.{layer}").__all__)
+
+
+def test_a_wheel_gets_every_package():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"][
+        "packages"
+    ]
+    found = {".".join(path.parent.relative_to(ROOT).parts) for path in ROOT.glob("layoutopt/**/__init__.py")}
+    assert found <= set(listed)

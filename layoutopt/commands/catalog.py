@@ -24,7 +24,7 @@ def list_builtins(subject: str | None, as_json: bool) -> None:
     """List the built-in cases, turbines, roses and models."""
     output = Output(as_json=as_json, quiet=as_json)
     with reporting(output):
-        from layoutopt.report.tables import Table
+        from layoutopt.report.tables.table import Table
 
         found = {key: _descriptions(key) for key in _SUBJECTS if subject in (None, key)}
         output.show(
@@ -35,11 +35,11 @@ def list_builtins(subject: str | None, as_json: bool) -> None:
 
 
 def _descriptions(subject: str) -> dict[str, str]:
-    from layoutopt.formats.builtin import builtin_names, resolve
-    from layoutopt.formats.turbines import read_turbine
-    from layoutopt.formats.winds import read_wind
-    from layoutopt.formats.yaml_file import read_yaml
-    from layoutopt.report import inputs
+    from layoutopt.formats.parsing.builtin import builtin_names, resolve
+    from layoutopt.formats.parsing.yaml_file import read_yaml
+    from layoutopt.formats.turbine.read import read_turbine
+    from layoutopt.formats.wind.read import read_wind
+    from layoutopt.report.tables import inputs
 
     if subject == "cases":
         return {
@@ -63,8 +63,8 @@ def init(file: Path, force: bool) -> None:
     output = Output()
     with reporting(output):
         from layoutopt.farm import InputError
-        from layoutopt.formats.template import case_template
-        from layoutopt.formats.writing import write_atomic
+        from layoutopt.formats.case.template import case_template
+        from layoutopt.formats.results.writing import write_atomic
 
         if str(file) == "-":
             click.echo(case_template(), nl=False)

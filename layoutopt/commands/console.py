@@ -15,8 +15,8 @@ import click
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from layoutopt.formats.result_folder import ResultFolder
-    from layoutopt.report.tables import Table
+    from layoutopt.formats.results.folder import ResultFolder
+    from layoutopt.report.tables.table import Table
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -43,13 +43,13 @@ class Output:
 
     def warn(self, message: str, style: str = "yellow") -> None:
         """A line on standard error that `--quiet` does not hide."""
-        from layoutopt.report.terminal import plain
+        from layoutopt.report.tables.terminal import plain
 
         self.stderr.print(plain(message, style), soft_wrap=True)
 
     def show(self, tables: Iterable["Table"]) -> None:
         """Tables on standard output, or on standard error where `--json` needs the other to itself."""
-        from layoutopt.report.terminal import renderable
+        from layoutopt.report.tables.terminal import renderable
 
         if not self.quiet:
             console = self.stderr if self.as_json else _console(stderr=False)
@@ -63,7 +63,7 @@ class Output:
 
     def folder(self, default_name: str, files: Sequence[str]) -> "ResultFolder":
         """The result folder for these files, locked and checked before any work is done."""
-        from layoutopt.formats.result_folder import ResultFolder
+        from layoutopt.formats.results.folder import ResultFolder
 
         return ResultFolder.claim(self.out, default_name, self.force, files)
 

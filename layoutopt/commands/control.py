@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from layoutopt.control.outcome import ControlResult
     from layoutopt.control.settings import ControlSettings
     from layoutopt.farm import Case
-    from layoutopt.formats.result_folder import ResultFolder
+    from layoutopt.formats.results.folder import ResultFolder
 
 # The keys, but for `workers`, are the fields of `ControlSettings`.
 _COMMON = [
@@ -108,7 +108,7 @@ def _refuse(given: dict[str, Any], options: list[Flag], fault: str) -> None:
 
 
 def _track(inputs: dict[str, Any], given: dict[str, Any], output: Output) -> None:
-    from layoutopt.control.graph import in_wind
+    from layoutopt.control.plant.graph import in_wind
     from layoutopt.control.scenario import steady_winds
     from layoutopt.farm import InputError
 
@@ -127,10 +127,10 @@ def _maximise(names: list[str], inputs: dict[str, Any], given: dict[str, Any], o
     from layoutopt.control.methods import method_named
     from layoutopt.control.run import run_control
     from layoutopt.farm import notice
-    from layoutopt.formats.control_result import CONTROL_FILES
-    from layoutopt.formats.folder import default_name
+    from layoutopt.formats.control.maximisers import CONTROL_FILES
+    from layoutopt.formats.results.names import default_name
     from layoutopt.optimize.runtime.workers import local_cores
-    from layoutopt.report.control_tables import PLOT_FILES
+    from layoutopt.report.tables.control import PLOT_FILES
 
     wakes = [method_named(name).wake for name in names or [""]]
     if len(set(wakes)) > 1 and "wake" not in inputs:
@@ -154,7 +154,7 @@ def _maximise(names: list[str], inputs: dict[str, Any], given: dict[str, Any], o
 
 def _settings(given: dict[Any, Any]) -> "ControlSettings":
     from layoutopt.control.settings import ControlSettings
-    from layoutopt.formats.control_wind import read_wind_series
+    from layoutopt.formats.control.wind_series import read_wind_series
 
     readers: dict[str, Any] = {
         "direction_deg": _directions,
@@ -206,7 +206,7 @@ def _case(inputs: dict[str, Any], wake: str, settings: "ControlSettings") -> "Ca
     """A layout and a turbine need no rose where the flags give the wind."""
     from layoutopt.farm import notice
     from layoutopt.farm.rose import DEFAULT_TURBULENCE
-    from layoutopt.formats.case_draft import SPREADING
+    from layoutopt.formats.case.draft import SPREADING
 
     series = settings.wind_series
     directions = series.direction_deg[:1] if series else settings.direction_deg
@@ -228,11 +228,11 @@ def _case(inputs: dict[str, Any], wake: str, settings: "ControlSettings") -> "Ca
 
 def _deliver(result: "ControlResult", folder: "ResultFolder", output: Output) -> None:
     from layoutopt.commands.results import deliver_control
-    from layoutopt.formats.control_result import control_files
-    from layoutopt.report.control_tables import PLOT_FILES, control_tables
+    from layoutopt.formats.control.maximisers import control_files
+    from layoutopt.report.tables.control import PLOT_FILES, control_tables
 
     def draw() -> list["Figure"]:
-        from layoutopt.report.control_plots import control_plots
+        from layoutopt.report.plots.control import control_plots
 
         return control_plots(result)
 

@@ -12,10 +12,10 @@ from layoutopt.commands.options import choice, flag
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from layoutopt.control.mpc import Tracking
-    from layoutopt.control.partition import PartitionTable
+    from layoutopt.control.mpc.partition import PartitionTable
+    from layoutopt.control.mpc.tracking import Tracking
     from layoutopt.farm import Case
-    from layoutopt.formats.result_folder import ResultFolder
+    from layoutopt.formats.results.folder import ResultFolder
 
 # The keys are the keywords of `run_mpc`.
 MPC_OPTIONS = [
@@ -69,13 +69,13 @@ def run_mpc(
     """`case` is saved with the result; `in_true_wind` is the same from `in_wind`, with the plant's wakes."""
     from layoutopt.commands.progress import progress_display
     from layoutopt.commands.results import control_names
-    from layoutopt.control.mpc import TrackingSettings, track_demand, usual_demand_mw
-    from layoutopt.control.partition import SECTORS_DEG, PartitionTable, sector_deg
+    from layoutopt.control.mpc.partition import SECTORS_DEG, PartitionTable, sector_deg
+    from layoutopt.control.mpc.tracking import TrackingSettings, track_demand, usual_demand_mw
     from layoutopt.farm import notice
-    from layoutopt.formats.demand import load_demand
-    from layoutopt.formats.folder import default_name
-    from layoutopt.formats.mpc_result import TRACKING_FILES
-    from layoutopt.report.mpc_tables import PLOT_FILES
+    from layoutopt.formats.control.demand import load_demand
+    from layoutopt.formats.control.mpc import TRACKING_FILES
+    from layoutopt.formats.results.names import default_name
+    from layoutopt.report.tables.mpc import PLOT_FILES
 
     least = TrackingSettings.min_power_percent if min_power_percent is None else min_power_percent
     if demand is None:
@@ -111,7 +111,7 @@ def _complete(
     table: "PartitionTable", directions_deg: Iterable[float], file: Path | None, output: Output
 ) -> None:
     """Find the partitions that the file lacks, saving each at once so that an interruption loses little."""
-    from layoutopt.formats.partition_file import load_partitions, save_partitions
+    from layoutopt.formats.control.partitions import load_partitions, save_partitions
 
     if file is not None and file.exists():
         load_partitions(table, file)
@@ -131,11 +131,11 @@ def _deliver(
     case: "Case", run: "Tracking", table: "PartitionTable", folder: "ResultFolder", output: Output
 ) -> None:
     from layoutopt.commands.results import deliver_control
-    from layoutopt.formats.mpc_result import tracking_files
-    from layoutopt.report.mpc_tables import PLOT_FILES, tracking_tables
+    from layoutopt.formats.control.mpc import tracking_files
+    from layoutopt.report.tables.mpc import PLOT_FILES, tracking_tables
 
     def draw() -> list["Figure"]:
-        from layoutopt.report.mpc_plots import tracking_plots
+        from layoutopt.report.plots.mpc import tracking_plots
 
         return tracking_plots(run)
 

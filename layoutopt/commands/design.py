@@ -60,8 +60,8 @@ def aep(inputs: dict[str, Any], output: Output) -> None:
     case = read_case(inputs)
     from layoutopt.commands.results import deliver, design_names
     from layoutopt.farm import notice
-    from layoutopt.formats.folder import default_name
-    from layoutopt.report.inputs import inputs_table
+    from layoutopt.formats.results.names import default_name
+    from layoutopt.report.tables.inputs import inputs_table
     from layoutopt.wakes import MODELS, assess
 
     with output.folder(default_name(case.name, "aep"), design_names(output)) as folder:

@@ -197,9 +197,9 @@ def output_options(callback: Callback) -> Callback:
 def read_case(inputs: dict[str, Any]) -> "Case":
     """The case that the input flags describe."""
     from layoutopt.farm import notice
-    from layoutopt.formats.builtin import resolve
-    from layoutopt.formats.folder import compared
-    from layoutopt.formats.load import load_case
+    from layoutopt.formats.case.load import load_case
+    from layoutopt.formats.parsing.builtin import resolve
+    from layoutopt.formats.results.names import compared
 
     overrides = dict(inputs)
     source = overrides.pop("source", None)

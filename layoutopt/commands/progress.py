@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 from layoutopt.commands.console import Output
-from layoutopt.report.tables import duration
+from layoutopt.report.tables.table import duration
 
 # (stage, fraction done, a remark such as the best figure so far, seconds left or None)
 Update = Callable[[str, float, str, float | None], None]

@@ -61,10 +61,10 @@ def render(
     output = Output(quiet=quiet)
     with reporting(output):
         from layoutopt.farm import InputError
-        from layoutopt.formats.folder import compared
-        from layoutopt.formats.result_file import load_result
-        from layoutopt.formats.result_folder import ResultFolder
-        from layoutopt.formats.writing import write_atomic
+        from layoutopt.formats.results.folder import ResultFolder
+        from layoutopt.formats.results.names import compared
+        from layoutopt.formats.results.result_file import load_result
+        from layoutopt.formats.results.writing import write_atomic
 
         kind = "png" if path is None else path.suffix.lower().lstrip(".")
         if kind not in _KINDS:
@@ -72,9 +72,9 @@ def render(
         parts = {part: load_result(folder) for part, folder in compared(result).items()}
         loaded = None if parts else load_result(result)
 
-        from layoutopt.report.comparison import labelled
-        from layoutopt.report.style import DPI, figure_bytes
-        from layoutopt.report.wakes import DISTANCES, POINTS, plot_cross_section, plot_wakes
+        from layoutopt.report.plots.style import DPI, figure_bytes
+        from layoutopt.report.plots.wakes import DISTANCES, POINTS, plot_cross_section, plot_wakes
+        from layoutopt.report.tables.comparison import labelled
 
         designs, points = loaded or labelled(parts), POINTS if resolution is None else resolution
         if cut := bool(distances) or alone or behind is not None:

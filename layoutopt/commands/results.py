@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 from layoutopt.commands.console import BAD_INPUT, Output
 from layoutopt.farm import InputError, Result
-from layoutopt.formats.folder import DESIGN_FILES, OUTPUTS, RESULT_FILE
-from layoutopt.formats.result_folder import Files, ResultFolder, numbered
-from layoutopt.report.summary import REPORT_FILES
+from layoutopt.formats.results.folder import Files, ResultFolder, numbered
+from layoutopt.formats.results.names import DESIGN_FILES, OUTPUTS, RESULT_FILE
+from layoutopt.report.tables.summary import REPORT_FILES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from layoutopt.report.tables import Table
+    from layoutopt.report.tables.table import Table
 
 
 def design_names(output: Output, parts: Sequence[str] = ()) -> list[str]:
@@ -38,9 +38,9 @@ def deliver(
     searched: bool = False,
 ) -> None:
     """Save the data first, then show the summary, then draw. An interrupted run is not kept waiting."""
-    from layoutopt.formats.export import design_files
-    from layoutopt.report.comparison import comparison_tables, labelled
-    from layoutopt.report.summary import label_of, result_tables
+    from layoutopt.formats.results.export import design_files
+    from layoutopt.report.tables.comparison import comparison_tables, labelled
+    from layoutopt.report.tables.summary import label_of, result_tables
 
     def placed(key: str, files: Files) -> Files:
         return {f"{key}/{name}": content for name, content in files.items()} if comparison else files
@@ -80,7 +80,7 @@ def deliver_control(
     with _saved(files, folder, output, keep_checkpoint=False) as folder:
         output.show(tables)
         if not output.no_plots:
-            from layoutopt.report.style import figure_bytes
+            from layoutopt.report.plots.style import figure_bytes
 
             folder.add(dict(zip(plot_files, map(figure_bytes, draw()), strict=False)))
         output.say(f"Saved in {folder.path}")

@@ -10,11 +10,11 @@ from layoutopt.commands.console import INTERRUPTED, Output
 from layoutopt.commands.progress import progress_display
 from layoutopt.commands.results import deliver, design_names
 from layoutopt.farm import Case, InputError, notice
-from layoutopt.formats.checkpoint import Fingerprint, find_checkpoint, fingerprint
-from layoutopt.formats.folder import OUTPUTS, default_name
-from layoutopt.formats.result_folder import ResultFolder
-from layoutopt.report.inputs import inputs_table
-from layoutopt.report.tables import gwh
+from layoutopt.formats.results.checkpoint import Fingerprint, find_checkpoint, fingerprint
+from layoutopt.formats.results.folder import ResultFolder
+from layoutopt.formats.results.names import OUTPUTS, default_name
+from layoutopt.report.tables.inputs import inputs_table
+from layoutopt.report.tables.table import gwh
 
 
 def run_search(

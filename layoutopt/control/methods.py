@@ -6,16 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from layoutopt.control.algt import algt
-from layoutopt.control.algt_limited import algt_limited
-from layoutopt.control.bench import Bench
-from layoutopt.control.cobyla import cobyla
-from layoutopt.control.dpso import Knowledge, dpso
-from layoutopt.control.game import game
-from layoutopt.control.mppt import mppt
+from layoutopt.control.dpso.controller import Knowledge, dpso
+from layoutopt.control.model_free.algt import algt
+from layoutopt.control.model_free.algt_limited import algt_limited
+from layoutopt.control.model_free.cobyla import cobyla
+from layoutopt.control.model_free.game import game
+from layoutopt.control.model_free.mppt import mppt
+from layoutopt.control.model_free.spsa import mr_spsa, spsa
+from layoutopt.control.model_free.survey import Learner, Survey, learn_by_sector, survey_of
+from layoutopt.control.plant.bench import Bench
 from layoutopt.control.settings import ControlSettings
-from layoutopt.control.spsa import mr_spsa, spsa
-from layoutopt.control.survey import Learner, Survey, learn_by_sector, survey_of
 from layoutopt.farm import InputError
 
 Driver = Callable[[Bench, ControlSettings, np.random.Generator], None]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from layoutopt.control.plant import Wind
+from layoutopt.control.plant.delayed import Wind
 from layoutopt.control.settings import ControlSettings
 from layoutopt.farm import Case, Floats
 

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from layoutopt.control.bench import Bench, Timeline
-from layoutopt.control.dpso import neighbours
+from layoutopt.control.dpso.controller import neighbours
 from layoutopt.control.methods import METHODS, method_named
 from layoutopt.control.outcome import ControlResult, Outcome, Trace, has_gain
-from layoutopt.control.plant import TimeUp
+from layoutopt.control.plant.bench import Bench, Timeline
+from layoutopt.control.plant.delayed import TimeUp
 from layoutopt.control.scenario import Scenario
 from layoutopt.control.settings import ControlSettings
 from layoutopt.control.yardstick import Optimum, optimum

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from layoutopt.control.bench import Timeline
-from layoutopt.control.disc import ideal_disc
-from layoutopt.control.graph import in_wind
 from layoutopt.control.methods import METHODS, Method
-from layoutopt.control.plant import Wind
+from layoutopt.control.plant.bench import Timeline
+from layoutopt.control.plant.delayed import Wind
+from layoutopt.control.plant.disc import ideal_disc
+from layoutopt.control.plant.graph import in_wind
+from layoutopt.control.plant.steady import SteadyFarm
 from layoutopt.control.settings import ControlSettings, WindSeries, online_mask
-from layoutopt.control.steady import SteadyFarm
 from layoutopt.farm import Case, Design, InputError, notice
 from layoutopt.wakes import MODELS, check_settings, nearest_wind, score_without_wakes
 

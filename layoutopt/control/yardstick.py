@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from layoutopt.control.steady import SteadyFarm
+from layoutopt.control.plant.steady import SteadyFarm
 from layoutopt.farm import Floats
 from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.wakes import Engine

@@ -8,12 +8,12 @@ import jinja2
 import numpy as np
 
 from layoutopt.farm import Case, Result
-from layoutopt.report import charts
-from layoutopt.report.inputs import inputs_table
-from layoutopt.report.style import figure_bytes
-from layoutopt.report.summary import detail_tables, steers, yaw_table
-from layoutopt.report.tables import Table, printable, shortened
-from layoutopt.report.wakes import main_direction_deg, plot_cross_section, plot_wakes
+from layoutopt.report.plots import charts
+from layoutopt.report.plots.style import figure_bytes
+from layoutopt.report.plots.wakes import main_direction_deg, plot_cross_section, plot_wakes
+from layoutopt.report.tables.inputs import inputs_table
+from layoutopt.report.tables.summary import detail_tables, steers, yaw_table
+from layoutopt.report.tables.table import Table, printable, shortened
 from layoutopt.version import __version__
 
 _PAGE_DPI = 110

@@ -12,8 +12,8 @@ import pytest
 from support import ROOT
 
 from layoutopt import InputError, assess, load_case, load_result, save_result
-from layoutopt.formats.checkpoint import Checkpoint
-from layoutopt.formats.result_folder import ResultFolder
+from layoutopt.formats.results.checkpoint import Checkpoint
+from layoutopt.formats.results.folder import ResultFolder
 
 AEP = "aep --case small.yaml --no-plots"
 CONTROL = "control dpso --case small.yaml --direction 270 --speed 8 --no-plots"
@@ -39,7 +39,7 @@ def intact(*names):
 @contextmanager
 def held_by_another_run(*arguments):
     code = (
-        "from pathlib import Path; from layoutopt.formats.result_folder import ResultFolder\n"
+        "from pathlib import Path; from layoutopt.formats.results.folder import ResultFolder\n"
         f"folder = ResultFolder.claim({', '.join(arguments)}, False, []); print(flush=True); input()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

@@ -15,7 +15,7 @@ from support import ROOT
 
 from layoutopt import InputError, Search, load_case, load_result, optimize_design
 from layoutopt.farm.constraints import violations
-from layoutopt.formats.checkpoint import Checkpoint, find_checkpoint, fingerprint
+from layoutopt.formats.results.checkpoint import Checkpoint, find_checkpoint, fingerprint
 
 RUN = "sequential --case small.yaml --runs 2 --no-plots --json"
 FOLDER = Path("outputs/small-sequential")

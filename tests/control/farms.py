@@ -3,12 +3,12 @@
 from dataclasses import replace
 from functools import cache
 
-from layoutopt.control.disc import ideal_disc
-from layoutopt.control.graph import in_wind
+from layoutopt.control.plant.disc import ideal_disc
+from layoutopt.control.plant.graph import in_wind
+from layoutopt.control.plant.steady import SteadyFarm
 from layoutopt.control.run import run_control
 from layoutopt.control.settings import ControlSettings
-from layoutopt.control.steady import SteadyFarm
-from layoutopt.formats.load import load_case
+from layoutopt.formats.case.load import load_case
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from layoutopt.control.swarm import LOCAL_BEST, advance, new_swarms, singly_linked_ring
+from layoutopt.control.dpso.swarm import LOCAL_BEST, advance, new_swarms, singly_linked_ring
 
 
 def cooperate(cost, bound, particles, damping, informers, runs, iterations):

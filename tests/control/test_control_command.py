@@ -8,12 +8,12 @@ import pytest
 from control.farms import case_of
 from support import csv_rows, invoke
 
-from layoutopt.control.graph import in_wind
 from layoutopt.control.methods import METHODS
+from layoutopt.control.plant.graph import in_wind
 from layoutopt.farm import Design, InputError
-from layoutopt.formats.control_wind import read_wind_series
-from layoutopt.formats.export import save_result
-from layoutopt.formats.load import load_case
+from layoutopt.formats.case.load import load_case
+from layoutopt.formats.control.wind_series import read_wind_series
+from layoutopt.formats.results.export import save_result
 from layoutopt.wakes import Engine, assess
 
 

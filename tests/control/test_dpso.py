@@ -5,9 +5,9 @@ import pytest
 from control.farms import case_of, disc_farm, run
 from control.swarm_examples import ends_on_peaks, swing
 
-from layoutopt.control.dpso import PARTICLES, Knowledge, agree, neighbours
-from layoutopt.control.dpso_agents import iterate
-from layoutopt.control.swarm import new_swarms, singly_linked_ring
+from layoutopt.control.dpso.agents import iterate
+from layoutopt.control.dpso.controller import PARTICLES, Knowledge, agree, neighbours
+from layoutopt.control.dpso.swarm import new_swarms, singly_linked_ring
 
 FULL = (np.inf, np.inf)
 

@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 from control.farms import case_of, disc_farm, run
 
-from layoutopt.control.algt import algt
-from layoutopt.control.algt_limited import algt_limited
-from layoutopt.control.cobyla import cobyla
-from layoutopt.control.game import game
 from layoutopt.control.methods import METHODS
-from layoutopt.control.mppt import mppt
-from layoutopt.control.plant import Plant, TimeUp, Wind
+from layoutopt.control.model_free.algt import algt
+from layoutopt.control.model_free.algt_limited import algt_limited
+from layoutopt.control.model_free.cobyla import cobyla
+from layoutopt.control.model_free.game import game
+from layoutopt.control.model_free.mppt import mppt
+from layoutopt.control.model_free.spsa import mr_spsa, resolutions, spsa
+from layoutopt.control.model_free.survey import Survey, one_area, survey_of
+from layoutopt.control.plant.delayed import Plant, TimeUp, Wind
 from layoutopt.control.settings import WindSeries
-from layoutopt.control.spsa import mr_spsa, resolutions, spsa
-from layoutopt.control.survey import Survey, one_area, survey_of
 from layoutopt.farm import Design
 
 OPTIMUM_MW = {170: 40.769, 200: 57.726, 220: 46.805, 240: 56.888, 250: 63.452, 270: 37.778}

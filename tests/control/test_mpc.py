@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from scipy.optimize import lsq_linear
 
-from layoutopt.control.graph import in_wind
-from layoutopt.control.mpc import TrackingSettings, track_demand
-from layoutopt.control.mpc_controllers import PartController
-from layoutopt.control.mpc_demand import Demand
-from layoutopt.control.mpc_problem import share_out
-from layoutopt.control.partition import find_partition
+from layoutopt.control.mpc.controllers import PartController
+from layoutopt.control.mpc.demand import Demand
+from layoutopt.control.mpc.partition import find_partition
+from layoutopt.control.mpc.problem import share_out
+from layoutopt.control.mpc.tracking import TrackingSettings, track_demand
+from layoutopt.control.plant.graph import in_wind
 from layoutopt.farm import Case, Design
-from layoutopt.formats.load import load_case
+from layoutopt.formats.case.load import load_case
 
 GRID = in_wind(load_case("grid42"), 240, 11)
 

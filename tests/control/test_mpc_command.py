@@ -7,8 +7,8 @@ import pytest
 from support import ROOT, invoke
 
 from layoutopt.farm import InputError
-from layoutopt.formats.demand import load_demand, read_demand
-from layoutopt.formats.load import load_case
+from layoutopt.formats.case.load import load_case
+from layoutopt.formats.control.demand import load_demand, read_demand
 
 
 def mpc(*arguments):

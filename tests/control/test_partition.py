@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from layoutopt.control import partition as partitioning
-from layoutopt.control.partition import Coupling, PartitionTable, coupling, find_partition, sector_deg
-from layoutopt.control.partition_cost import neighbour_bound, pair_costs, partition_cost
-from layoutopt.control.partition_program import PartitionProgram
+from layoutopt.control.mpc import partition as partitioning
+from layoutopt.control.mpc.partition import Coupling, PartitionTable, coupling, find_partition, sector_deg
+from layoutopt.control.mpc.partition_cost import neighbour_bound, pair_costs, partition_cost
+from layoutopt.control.mpc.partition_program import PartitionProgram
 from layoutopt.farm import Case, Design, InputError
-from layoutopt.formats.load import load_case
-from layoutopt.formats.partition_file import load_partitions, save_partitions
+from layoutopt.formats.case.load import load_case
+from layoutopt.formats.control.partitions import load_partitions, save_partitions
 
 GRID = load_case("grid42")
 

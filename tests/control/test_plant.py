@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from control.farms import case_of, disc_farm, run
 
-from layoutopt.control.bench import Bench, Timeline
-from layoutopt.control.disc import induction_for
-from layoutopt.control.graph import in_wind, wake_graph
-from layoutopt.control.plant import DelayedPlant, TimeUp, Wind
+from layoutopt.control.plant.bench import Bench, Timeline
+from layoutopt.control.plant.delayed import DelayedPlant, TimeUp, Wind
+from layoutopt.control.plant.disc import induction_for
+from layoutopt.control.plant.graph import in_wind, wake_graph
 from layoutopt.control.settings import WindSeries
 from layoutopt.wakes import Engine
 from layoutopt.wakes.model import power_ratio

@@ -7,7 +7,7 @@ import pytest
 from support import SHARED, needs_shared
 
 from layoutopt.farm import InputError
-from layoutopt.formats.winds import read_wind
+from layoutopt.formats.wind.read import read_wind
 
 LIST = "direction,speed,frequency\nN,8,20\nE,8,20\nS,8,20\nW,8,36\n"
 MATRIX = "Direction,6-10\nN,20\nE,20\nS,20\nW,36\n"

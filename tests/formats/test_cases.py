@@ -9,11 +9,11 @@ from support import ROOT, SHARED, SQUARE, farm, needs_shared, put
 from layoutopt.farm import InputError, WakeSettings
 from layoutopt.farm.constraints import violations
 from layoutopt.farm.rose import DEFAULT_DIRECTION_STEP_DEG
-from layoutopt.formats.builtin import builtin_names
-from layoutopt.formats.case_draft import build
-from layoutopt.formats.case_file import case_to_dict, draft_from_dict
-from layoutopt.formats.load import load_case
-from layoutopt.formats.template import case_template
+from layoutopt.formats.case.draft import build
+from layoutopt.formats.case.file import case_to_dict, draft_from_dict
+from layoutopt.formats.case.load import load_case
+from layoutopt.formats.case.template import case_template
+from layoutopt.formats.parsing.builtin import builtin_names
 from layoutopt.wakes import score
 
 FIXTURE = ROOT / "tests/data/case_v1.yaml"

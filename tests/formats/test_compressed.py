@@ -7,7 +7,7 @@ import lzma
 import pytest
 
 from layoutopt.farm import InputError
-from layoutopt.formats import text
+from layoutopt.formats.parsing import text
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])

@@ -12,10 +12,10 @@ import pytest
 from support import DEGREE_RING, ROOT, SQUARE, farm, geojson, needs_gis, put
 
 from layoutopt.farm import InputError
-from layoutopt.formats.load import load_case
-from layoutopt.formats.result_file import load_result
-from layoutopt.formats.windio_system import system_to_yaml
-from layoutopt.formats.yaml_file import parse_yaml
+from layoutopt.formats.case.load import load_case
+from layoutopt.formats.parsing.yaml_file import parse_yaml
+from layoutopt.formats.results.result_file import load_result
+from layoutopt.formats.windio.system import system_to_yaml
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 TRIALS = int(os.environ.get("MUTATION_ROUNDS", 30))
@@ -135,7 +135,7 @@ CAPPED = """
 import resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
 from layoutopt.farm import InputError
-from layoutopt.formats.load import load_case
+from layoutopt.formats.case.load import load_case
 for path in sys.argv[1:]:
     try:
         load_case("WF1", boundary=path) if path.endswith(("csv", "geojson")) else load_case(path)

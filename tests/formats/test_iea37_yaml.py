@@ -8,8 +8,8 @@ import yaml
 from support import put
 
 from layoutopt.farm import InputError
-from layoutopt.formats.iea37_yaml import boundary_from_iea37
-from layoutopt.formats.load import load_case
+from layoutopt.formats.case.load import load_case
+from layoutopt.formats.iea37 import boundary_from_iea37
 from layoutopt.wakes import score
 
 

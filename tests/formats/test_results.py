@@ -9,11 +9,11 @@ from support import DEGREE_RING, ROOT, csv_rows, farm, geojson, needs_gis, put
 
 from layoutopt.farm import Design, InputError, Result, Stage
 from layoutopt.farm.constraints import violations
-from layoutopt.formats.export import save_result
-from layoutopt.formats.folder import WINDIO_FILE, safe_name
-from layoutopt.formats.load import load_case
-from layoutopt.formats.projection import convert
-from layoutopt.formats.result_file import load_result
+from layoutopt.formats.case.load import load_case
+from layoutopt.formats.results.export import save_result
+from layoutopt.formats.results.names import WINDIO_FILE, safe_name
+from layoutopt.formats.results.result_file import load_result
+from layoutopt.formats.site.projection import convert
 from layoutopt.wakes import assess, score
 
 DATA = ROOT / "tests/data"

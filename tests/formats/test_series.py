@@ -6,11 +6,11 @@ import pytest
 from support import SHARED, needs_shared
 
 from layoutopt.farm import Case, Design, InputError, WindRose
-from layoutopt.formats.binning import fitted_rose, rose_from_series
-from layoutopt.formats.control_wind import read_wind_series
-from layoutopt.formats.load import load_case
-from layoutopt.formats.turbines import read_turbine
-from layoutopt.formats.winds import read_wind
+from layoutopt.formats.case.load import load_case
+from layoutopt.formats.control.wind_series import read_wind_series
+from layoutopt.formats.turbine.read import read_turbine
+from layoutopt.formats.wind.read import read_wind
+from layoutopt.formats.wind.series.binning import fitted_rose, rose_from_series
 from layoutopt.wakes.scoring import score
 
 AWKWARD = SHARED / "awkward"

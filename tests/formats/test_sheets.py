@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from layoutopt.farm import InputError
-from layoutopt.formats import sheets
-from layoutopt.formats.demand import read_demand
-from layoutopt.formats.table import read_table
-from layoutopt.formats.winds import read_wind
+from layoutopt.formats.control.demand import read_demand
+from layoutopt.formats.parsing import sheets
+from layoutopt.formats.parsing.table import read_table
+from layoutopt.formats.wind.read import read_wind
 
 openpyxl = pytest.importorskip("openpyxl")
 

@@ -11,10 +11,10 @@ from support import DEGREE_RING, SHARED, farm, geojson, needs_gis, needs_shared,
 from layoutopt import assess
 from layoutopt.farm import InputError
 from layoutopt.farm.constraints import violations
-from layoutopt.formats.export import save_result
-from layoutopt.formats.geojson import points_to_standard_geojson
-from layoutopt.formats.projection import convert, gis_module
-from layoutopt.formats.sites import read_area, read_layout
+from layoutopt.formats.results.export import save_result
+from layoutopt.formats.site.geojson import points_to_standard_geojson
+from layoutopt.formats.site.projection import convert, gis_module
+from layoutopt.formats.site.read import read_area, read_layout
 
 AWKWARD = SHARED / "awkward"
 SOUTH_WEST = [-3.51, -33.5025]  # 3°30'36"W, 33°30'09"S

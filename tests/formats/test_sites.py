@@ -10,8 +10,8 @@ from support import DEGREE_RING, SHARED, SQUARE, farm, geojson, needs_gis, needs
 
 from layoutopt.farm import InputError
 from layoutopt.farm.constraints import violations
-from layoutopt.formats.outlines import without_holes
-from layoutopt.formats.projection import convert, gis_module
+from layoutopt.formats.site.outlines import without_holes
+from layoutopt.formats.site.projection import convert, gis_module
 
 KML = """<?xml version="1.0" encoding="UTF-16"?><kml xmlns="http://www.opengis.net/kml/2.2"><Document>
 <Placemark><name>Süd</name><Point><coordinates>8.01,55.01,0</coordinates></Point></Placemark>

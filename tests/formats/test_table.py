@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from layoutopt.farm import InputError
-from layoutopt.formats import cells, units
-from layoutopt.formats.table import Column, read_table
+from layoutopt.formats.parsing import cells, units
+from layoutopt.formats.parsing.table import Column, read_table
 
 SPEED = Column("wind speed", ("speed", "wind speed"), units.METRES_PER_SECOND)
 POWER = Column("power", ("power",), units.KILOWATTS)

@@ -3,10 +3,10 @@ import os
 import pytest
 
 from layoutopt.farm import InputError
-from layoutopt.formats import text
-from layoutopt.formats.builtin import builtin_names, resolve
-from layoutopt.formats.text import in_file, read_text
-from layoutopt.formats.yaml_file import check_keys, parse_yaml, read_yaml
+from layoutopt.formats.parsing import text
+from layoutopt.formats.parsing.builtin import builtin_names, resolve
+from layoutopt.formats.parsing.text import in_file, read_text
+from layoutopt.formats.parsing.yaml_file import check_keys, parse_yaml, read_yaml
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])

@@ -7,8 +7,8 @@ import pytest
 from support import SHARED, needs_shared
 
 from layoutopt.farm import InputError
-from layoutopt.formats.thrust import estimated_ct
-from layoutopt.formats.turbines import read_turbine
+from layoutopt.formats.turbine.read import read_turbine
+from layoutopt.formats.turbine.thrust import estimated_ct
 
 SIZE = {"diameter_m": 80, "hub_height_m": 70}
 ROWS = "\n3,0,0.8\n8,620,0.8\n13,1950,0.4\n25,2000,0.05\n"

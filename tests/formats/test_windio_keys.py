@@ -7,7 +7,7 @@ import yaml
 from support import SHARED, needs_gis, needs_shared, put
 
 from layoutopt.farm import InputError
-from layoutopt.formats.load import load_case
+from layoutopt.formats.case.load import load_case
 from layoutopt.wakes import score
 
 TURBINE = {

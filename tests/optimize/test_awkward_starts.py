@@ -6,7 +6,7 @@ import shapely
 from scipy.spatial.distance import pdist
 
 from layoutopt import Case, Design, Search, Site, load_case, optimize_design
-from layoutopt.formats.turbines import read_turbine
+from layoutopt.formats.turbine.read import read_turbine
 
 pytestmark = pytest.mark.parametrize("method", ["auto", "agldpso", "dbhm"])
 

@@ -18,7 +18,7 @@ from layoutopt import (
     score,
 )
 from layoutopt.farm.constraints import violations
-from layoutopt.formats.turbines import read_turbine
+from layoutopt.formats.turbine.read import read_turbine
 from layoutopt.optimize.layout.pair_moves import drop, lift, new_layout, price, rebuild
 from layoutopt.optimize.layout.pair_tables import new_tables
 from layoutopt.optimize.layout.region import new_region, pull_inside

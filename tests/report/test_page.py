@@ -13,7 +13,7 @@ import pytest
 from layoutopt import WindRose
 from layoutopt.farm import Stage
 from layoutopt.report.page import report_files
-from layoutopt.report.summary import REPORT_FILES, result_tables
+from layoutopt.report.tables.summary import REPORT_FILES, result_tables
 
 NAME = r"<script>document.title='run'</script> $\oops{$ 風"
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")

@@ -10,9 +10,9 @@ from PIL import Image
 
 from layoutopt import Site, WindRose, load_case, plot_wakes
 from layoutopt.farm import Stage
-from layoutopt.report import charts
-from layoutopt.report.style import figure_bytes
-from layoutopt.report.wakes import plot_cross_section
+from layoutopt.report.plots import charts
+from layoutopt.report.plots.style import figure_bytes
+from layoutopt.report.plots.wakes import plot_cross_section
 
 
 def darkness(figure, x, y):

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from layoutopt import Design, WindRose, load_case
-from layoutopt.report.comparison import comparison_tables, steering_table
-from layoutopt.report.fine import fine_steered_gwh, fine_table
-from layoutopt.report.summary import yaw_table
+from layoutopt.report.tables.comparison import comparison_tables, steering_table
+from layoutopt.report.tables.fine import fine_steered_gwh, fine_table
+from layoutopt.report.tables.summary import yaw_table
 
 IN_LINE = Design([0, 560], [0, 0])
 

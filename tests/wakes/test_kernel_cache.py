@@ -7,7 +7,7 @@ import time
 import pytest
 from numba import types
 
-from layoutopt.wakes import cache_folders, checked_cache
+from layoutopt.wakes.compiler import cache_folders, checked_cache
 from layoutopt.wakes.compiler.jit import callback, kernel
 
 INDEX, DATA = "a.f-1.py311.nbi", "a.f-1.py311.1.nbc"

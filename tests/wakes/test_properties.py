@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from layoutopt import Case, Curve, Design, WakeSettings, WindRose, assess, load_case, score
-from layoutopt.formats.turbines import read_turbine
+from layoutopt.formats.turbine.read import read_turbine
 from layoutopt.wakes import MODELS, Engine, flow_speed_ms, single_wind
 
 every_model = pytest.mark.parametrize("model", MODELS)

@@ -11,7 +11,7 @@ from numba.core import event
 from numba.core.ccallback import CFunc
 from numba.core.typing import Signature
 
-from layoutopt.wakes.checked_cache import CheckedCache
+from layoutopt.wakes.compiler.checked_cache import CheckedCache
 
 VECTOR_BYTES = 64
 

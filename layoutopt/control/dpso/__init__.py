@@ -1,0 +1,1 @@
+"""Distributed particle swarms with power limits (Gionfra et al. 2019)."""

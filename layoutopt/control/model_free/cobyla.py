@@ -1,0 +1,52 @@
+"""SciPy's COBYLA on measured powers, the baseline of Fazlollahi et al. 2023."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from layoutopt.control.model_free.game import control_bounds, greedy_controls
+from layoutopt.control.model_free.survey import Survey
+from layoutopt.control.plant.delayed import Plant
+from layoutopt.control.plant.graph import Indices
+from layoutopt.farm import Floats
+
+FIRST_RADIUS, LAST_RADIUS = 0.25, 1e-4  # as shares of a control's range
+MEASUREMENTS_PER_CONTROL = 40  # in one area's turn
+LEAST_PROGRESS = 1e-6
+
+
+def cobyla(plant: Plant, survey: Survey, rng: np.random.Generator) -> Iterator[None]:
+    """The areas take turns, each from its best so far, until a whole round gains nothing. One trial only."""
+    controls = greedy_controls(plant)
+    gained = True
+    while gained:
+        gained = False
+        for area, watched in enumerate(survey.areas.watched.T):
+            if watched.sum() > 1:
+                members = np.flatnonzero(survey.areas.label == area)
+                gained |= _improve(plant, controls, members, watched, survey.max_yaw_deg)
+            yield
+
+
+def _improve(plant: Plant, controls: Floats, members: Indices, watched: Floats, max_yaw_deg: float) -> bool:
+    """Raise one area's power by changing `controls` in place. Gives whether it rose."""
+    kinds = 2 if max_yaw_deg else 1
+    low, high = (bound[:kinds, 0] for bound in control_bounds(max_yaw_deg))
+    span = high - low
+    first = best = max(float(plant.measure(*controls)[0] @ watched), 1e-12)
+
+    def cost(point: Floats) -> float:
+        nonlocal best
+        tried, inside = controls.copy(), np.clip(point, 0, 1)  # COBYLA may step outside its bounds
+        tried[:kinds, 0, members] = low + span * inside.reshape(kinds, -1)
+        power = float(plant.measure(*tried)[0] @ watched)
+        if power > best:
+            best, controls[:] = power, tried
+            plant.adopt(*controls)
+        return -power / first
+
+    start = ((controls[:kinds, 0, members] - low) / span).ravel()
+    options = {"rhobeg": FIRST_RADIUS, "maxiter": MEASUREMENTS_PER_CONTROL * len(start)}
+    minimize(cost, start, method="COBYLA", bounds=Bounds(0, 1), tol=LAST_RADIUS, options=options)
+    return best > first * (1 + LEAST_PROGRESS)

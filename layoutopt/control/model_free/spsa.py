@@ -1,0 +1,74 @@
+"""Simultaneous perturbation stochastic approximation, plain and multi-resolution (Ahmad et al. 2014)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from layoutopt.control.model_free.survey import Survey
+from layoutopt.control.plant.delayed import Plant
+from layoutopt.control.plant.graph import Indices
+from layoutopt.wakes.model import GREEDY_INDUCTION
+
+# Section 5.2.1: d(k) falls as (k + 109)^-0.8, and c(k) = 0.0001 / (k + 1)^(1/3).
+STABILITY, STEP_DECAY = 109, 0.8
+PROBE, PROBE_DECAY = 1e-4, 1 / 3
+# The paper's d(0) is for its own farm, in watts. Ours is per unit of the measured power, for any farm.
+FIRST_STEP = 0.08
+NOISY_PROBE = 0.25  # times the root of the meters' noise: the least probe that stands out from it
+LARGEST_MOVE = 0.1
+CAUTION = 0.7  # a step that lost power shortens the next ones; wakes deeper than the paper's need it
+SETTLED = 1e-5  # ε: a smaller relative change, twice running, ends a resolution
+ITERATIONS_PER_GROUP = 6  # or this many do, since noise hides small changes
+
+
+def resolutions(downstream_count: Indices) -> list[Indices]:
+    """Section 4's groups: with or without turbines downstream, then by their number, then single."""
+    keys = (downstream_count > 0, downstream_count, np.arange(len(downstream_count)))
+    return [np.unique(key, return_inverse=True)[1] for key in keys]
+
+
+def mr_spsa(plant: Plant, survey: Survey, rng: np.random.Generator) -> Iterator[None]:
+    return _ascend(plant, resolutions(survey.downstream_count), rng)
+
+
+def spsa(plant: Plant, survey: Survey, rng: np.random.Generator) -> Iterator[None]:
+    return _ascend(plant, resolutions(survey.downstream_count)[-1:], rng)
+
+
+def _ascend(plant: Plant, levels: list[Indices], rng: np.random.Generator) -> Iterator[None]:
+    """Eqs. 3, 4 and 6. Each trial moves through the resolutions at its own pace."""
+    trials, count = plant.shape
+    group = np.array(levels)
+    groups = group.max(axis=1) + 1
+    # Large groups move less than small ones, so that each bends the farm's power about equally.
+    reach = np.sqrt(count / groups[:, None] / np.array([np.bincount(level)[level] for level in levels]))
+    induction = np.full(plant.shape, GREEDY_INDUCTION)
+    level, k, calm = np.zeros((3, trials), int)
+    before, before_wind, trust = np.zeros(trials), None, np.ones(trials)
+    while True:
+        wind = plant.wind()
+        signs = rng.choice([-1.0, 1.0], plant.shape)
+        way = np.take_along_axis(signs, group[level], axis=1) * reach[level]
+        probe = np.maximum(PROBE / (k[:, None] + 1) ** PROBE_DECAY, NOISY_PROBE * plant.noise**0.5)
+        room = np.minimum(probe * np.abs(way), GREEDY_INDUCTION / 4)
+        centre, nudge = np.clip(induction, room, GREEDY_INDUCTION - room), room * np.sign(way)
+        above = plant.measure(centre + nudge, None).sum(axis=1, keepdims=True)
+        if plant.wind() == wind:  # two powers in different winds say nothing of the slope
+            below = plant.measure(centre - nudge, None).sum(axis=1, keepdims=True)
+            slope = (above - below) / np.maximum(above + below, 1e-12) / probe
+            step = (FIRST_STEP * trust * (STABILITY / (STABILITY + k)) ** STEP_DECAY)[:, None]
+            move = np.clip(step * slope * way, -LARGEST_MOVE, LARGEST_MOVE)
+            induction = np.clip(induction + move, 0, GREEDY_INDUCTION)
+            plant.adopt(induction, None)
+            k += 1
+        if plant.wind() == wind:
+            power = plant.measure(induction, None).sum(axis=1)
+            if wind == before_wind:
+                calm = np.where(np.abs(power - before) < SETTLED * power, calm + 1, 0)
+                lost = power < before * (1 - SETTLED - 2 * plant.noise / count**0.5)
+                trust = np.minimum(trust * np.where(lost, CAUTION, CAUTION**-0.25), 1)
+            before, before_wind = power, wind
+        finer = (level < len(levels) - 1) & ((calm >= 2) | (k >= ITERATIONS_PER_GROUP * groups[level]))
+        level[finer] += 1
+        k[finer] = calm[finer] = 0
+        yield

@@ -1,0 +1,1 @@
+"""The simulated farms that controllers act on."""

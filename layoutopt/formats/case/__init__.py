@@ -1,0 +1,1 @@
+"""A case from files and flags. `load.py` is the way in."""

@@ -1,0 +1,219 @@
+"""A case from a name, a file or an earlier result, with any of its parts replaced."""
+
+from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from layoutopt.farm import Case, InputError, WakeSettings, notice
+from layoutopt.farm.checks import number
+from layoutopt.formats.case.draft import Draft, build, turbine_count
+from layoutopt.formats.case.file import read_case_file
+from layoutopt.formats.case.iea37 import is_iea37_file, read_iea37_case
+from layoutopt.formats.case.name import site_name
+from layoutopt.formats.case.sources import TurbineSource, WindSource, given
+from layoutopt.formats.case.yaw_table import read_yaw_table
+from layoutopt.formats.parsing.builtin import resolve, user_path
+from layoutopt.formats.parsing.text import in_file
+from layoutopt.formats.results.result_file import draft_from_result
+from layoutopt.formats.site.projection import parse_crs
+from layoutopt.formats.site.read import read_area, read_layout
+from layoutopt.formats.site.shapes import setback
+from layoutopt.formats.windio.analysis import mention_models
+from layoutopt.formats.windio.document import is_windio
+from layoutopt.formats.windio.system import read_windio_system
+
+DEFAULT_CASE = "WF1"
+Source = str | Path
+
+# The first whose test passes reads the case; anything else is a case file.
+CASE_READERS = (
+    (lambda path: path.is_dir() or path.suffix.lower() == ".json", draft_from_result),
+    (is_iea37_file, read_iea37_case),
+    (is_windio, read_windio_system),
+)
+
+
+def load_case(
+    source: Source | None = None,
+    *,
+    turbine: Source | None = None,
+    wind: Source | None = None,
+    boundary: Source | None = None,
+    exclude: Source | Sequence[Source] = (),
+    setback_m: float | None = None,
+    layout: Source | None = None,
+    yaw: Source | None = None,
+    count: int | None = None,
+    min_spacing_diameters: float | None = None,
+    max_yaw_deg: float | None = None,
+    max_yaw_step_deg: float | None = None,
+    wake: str | None = None,
+    superposition: str | None = None,
+    rotor: str | None = None,
+    wind_height_m: float | None = None,
+    shear_exponent: float | None = None,
+    veer_deg: float | None = None,
+    turbulence: float | None = None,
+    air_density_kg_m3: float | None = None,
+    direction_step_deg: float | None = None,
+    direction_sigma_deg: float | None = None,
+    diameter_m: float | None = None,
+    hub_height_m: float | None = None,
+    power_unit: str | None = None,
+    estimate_ct: bool = False,
+    roughness_m: float | None = None,
+    speed_column: str | None = None,
+    direction_column: str | None = None,
+    speed_unit: str | None = None,
+    direction_unit: str | None = None,
+    normalize: bool = False,
+    crs: str | None = None,
+) -> Case:
+    """The case `source`: a built-in name, a case file, a windIO system, an IEA Task 37 layout, or a result.
+
+    Every other argument replaces that part of the case. With no `source` the inputs (`turbine`, `wind`,
+    `boundary`, `exclude`, `layout`, `count`) make a case of their own; with none of them either, it is WF1.
+    `boundary` and `exclude` take files or "circle:X,Y,R"; `yaw` is an exported yaw.csv; `crs` names the
+    coordinate system of plain tables. The case that is returned is in local metres.
+    """
+    zones = [exclude] if isinstance(exclude, str | Path) else list(exclude or ())
+    own_inputs = zones or given(turbine=turbine, wind=wind, boundary=boundary, layout=layout, count=count)
+    if source is None and own_inputs:
+        if turbine is None and wind is None:
+            raise InputError(
+                "no turbine or wind is given; add --turbine and --wind, "
+                f"or take them from a case, as with --case {DEFAULT_CASE}"
+            )
+        draft = Draft(name=site_name(boundary, layout))
+    else:
+        draft = _read(resolve("cases", DEFAULT_CASE if source is None else source))
+        draft.layout_is_inherited = layout is None
+        draft.yaw = draft.yaw and draft.yaw._replace(optional=True)
+    file_options = given(power_unit=power_unit, estimate_ct=estimate_ct or None)
+    _replace_turbine(draft, turbine, diameter_m, hub_height_m, file_options)
+    wind_options = given(
+        height_m=wind_height_m,
+        shear_exponent=shear_exponent,
+        veer_deg=veer_deg,
+        turbulence=turbulence,
+        air_density_kg_m3=air_density_kg_m3,
+        roughness_m=roughness_m,
+        speed_column=speed_column,
+        direction_column=direction_column,
+        speed_unit=speed_unit,
+        direction_unit=direction_unit,
+        normalize=normalize or None,
+    )
+    _replace_wind(draft, wind, wind_options, direction_step_deg)
+    _replace_site(draft, boundary, zones, setback_m, crs)
+    _replace_layout(draft, layout, count, yaw)
+    if wake is not None and wake.lower() != draft.wake.model.lower():
+        draft.wake = WakeSettings(wake)  # another model brings its own superposition and rotor rule
+    draft.wake = replace(draft.wake, **given(superposition=superposition, rotor=rotor))
+    settings = given(
+        min_spacing_diameters=min_spacing_diameters,
+        max_yaw_deg=max_yaw_deg,
+        max_yaw_step_deg=max_yaw_step_deg,
+        direction_sigma_deg=direction_sigma_deg,
+    )
+    draft.settings |= settings
+    parts = given(wind=wind, boundary=boundary, exclude=zones or None, layout=layout, yaw=yaw or layout)
+    for argument in parts | settings | given(wake=wake, crs=crs, direction_step_deg=direction_step_deg):
+        draft.faults.pop(argument, None)
+    with in_file(source) if source is not None and Path(source).exists() else nullcontext():
+        _drop_unneeded(draft, count)
+        case = build(draft)
+    mention_models(draft.analysis, case.wake.model)
+    return case
+
+
+def _drop_unneeded(draft: Draft, count: int | None) -> None:
+    """Leave out the parts of the case that the other arguments have made needless, with their faults."""
+    if count is not None and (fault := draft.faults.pop("layout", None)):
+        notice(f"the case's layout is not used ({fault})")
+    if draft.running and draft.layout is not None:
+        if draft.layout_is_inherited:
+            draft.layout = draft.running(draft.layout)
+        else:
+            notice("the wind's 'operating' is for the case's own layout, and is not used; all turbines run")
+    layout = draft.layout
+    mixed = layout is not None and not draft.layout_is_inherited and len(set(layout.types)) > 1
+    if draft.own_turbine and not mixed and not (layout is not None and any(layout.fixed)):
+        draft.turbines = {}
+        draft.faults.pop("turbine", None)
+
+
+def _read(path: Path) -> Draft:
+    return next((read for fits, read in CASE_READERS if fits(path)), read_case_file)(path)
+
+
+def _replace_turbine(
+    draft: Draft,
+    source: Source | None,
+    diameter_m: float | None,
+    hub_m: float | None,
+    file_options: dict[str, Any],
+) -> None:
+    sizes = given(diameter_m=diameter_m, hub_height_m=hub_m)
+    if source is not None:
+        draft.own_turbine = TurbineSource(resolve("turbines", source), sizes | file_options)
+    elif len(draft.turbines) == 1:
+        ((label, only),) = draft.turbines.items()
+        unit = file_options if isinstance(only.origin, Path) else {}
+        draft.turbines[label] = TurbineSource(only.origin, only.options | sizes | unit)
+    elif draft.turbines and (diameter_m is not None or file_options):
+        raise InputError(
+            "--diameter, --power-unit and --estimate-ct are for one turbine type; set them in the case file"
+        )
+    draft.hub_height_m = hub_m
+    if source is not None or sizes:
+        draft.keep_speeds = False
+
+
+def _replace_wind(
+    draft: Draft, source: Source | None, options: dict[str, Any], step_deg: float | None
+) -> None:
+    if source is not None:
+        draft.wind, draft.keep_directions = WindSource(resolve("windroses", source), {}), False
+        draft.running = None
+    if source is not None or options.keys() & {"height_m", "shear_exponent"}:
+        draft.keep_speeds = False
+    if draft.wind is not None:
+        draft.wind.options.update(options)
+    if step_deg is not None:
+        draft.direction_step_deg = number("the direction step in degrees", step_deg, 0.05, 90)
+
+
+def _replace_site(
+    draft: Draft, boundary: Source | None, zones: list[Source], setback_m: float | None, crs: str | None
+) -> None:
+    if crs is not None:
+        draft.crs = str(crs)
+        parse_crs(draft.crs)
+        draft.projection = draft.projection and draft.projection._replace(user_crs=draft.crs)
+    if boundary is not None:
+        draft.boundary, draft.boundary_is_new = read_area(boundary), True
+        if draft.projection and draft.boundary.crs is not None:
+            draft.projection = None  # the new site may be far from the old centre
+    if zones:
+        if draft.exclusions:
+            notice("--exclude replaces the case's own exclusions")
+        draft.exclusions = [(read_area(zone, exclusion=True), 0.0) for zone in zones]
+    if setback_m is not None:
+        if not draft.exclusions and "exclude" not in draft.faults:
+            raise InputError("--setback is the distance from exclusions, and there are none; add --exclude")
+        draft.exclusions = [(zone, setback(setback_m)) for zone, _ in draft.exclusions]
+
+
+def _replace_layout(draft: Draft, source: Source | None, count: int | None, yaw: Source | None) -> None:
+    if source is not None:
+        draft.layout, draft.count, draft.start_given = read_layout(source), None, True
+        if draft.yaw is not None and yaw is None:
+            notice(f"the yaw table of {draft.yaw.source} is dropped, as it was made for another layout")
+        draft.yaw = None
+    if count is not None:
+        draft.count = turbine_count(count)
+    if yaw is not None:
+        draft.yaw = read_yaw_table(user_path(yaw))

@@ -1,0 +1,1 @@
+"""The controllers' own inputs and results."""

@@ -1,0 +1,1 @@
+"""Text, tables, YAML and JSON, which lie under all the readers."""

@@ -1,0 +1,1 @@
+"""Boundaries, exclusions, layouts and coordinate systems. `read.py` chooses the reader."""

@@ -1,0 +1,1 @@
+"""Turbine files. `read.py` chooses the reader."""

@@ -1,0 +1,1 @@
+"""Wind climates. `read.py` chooses the reader."""

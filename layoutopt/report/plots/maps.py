@@ -1,0 +1,163 @@
+"""The parts of a map of a farm: north up, in metres."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from layoutopt.farm import Case, Design, Floats, Site
+from layoutopt.report.plots.style import GREY, INK, RED, colour_bar, dress
+
+_MARGINS_IN = (0.95, 0.55, 1.0, 0.62)  # left, bottom, right (the colour bar), top
+_GAP_IN = 0.2
+
+
+class Extent(NamedTuple):
+    west_m: float
+    east_m: float
+    south_m: float
+    north_m: float
+
+    @property
+    def width_m(self) -> float:
+        return self.east_m - self.west_m
+
+    @property
+    def height_m(self) -> float:
+        return self.north_m - self.south_m
+
+
+def extent_of(case: Case, designs: Sequence[Design], margin_diameters: float = 3.0) -> Extent:
+    """A frame round the site and the turbines, no more slender than 2 to 1."""
+    points = np.concatenate([np.column_stack([design.x_m, design.y_m]) for design in designs])
+    if case.site is not None:
+        points = np.concatenate([points, shapely.get_coordinates(case.site.boundary)])
+    low, high = points.min(axis=0), points.max(axis=0)
+    half = (high - low) / 2 + max(margin_diameters * case.diameter_m.max(), 0.08 * (high - low).max())
+    half = np.maximum(half, half.max() / 2)
+    (west, south), (east, north) = (low + high) / 2 - half, (low + high) / 2 + half
+    return Extent(west, east, south, north)
+
+
+def map_figure(extent: Extent, titles: Sequence[Sequence[str]], side_in: float = 5.0) -> tuple[Figure, Any]:
+    """A grid of maps on one scale, and their axes as `[row][column]`, with a title for each.
+
+    Maps have a known shape, so they are placed directly: that is quicker than a layout engine, and
+    leaves no gaps.
+    """
+    rows, columns = len(titles), len(titles[0])
+    width, height = (
+        np.array([extent.width_m, extent.height_m]) / max(extent.width_m, extent.height_m) * side_in
+    )
+    left, bottom, right, top = _MARGINS_IN
+    rise = height + 2 * _GAP_IN
+    size = left + columns * (width + _GAP_IN) - _GAP_IN + right, bottom + (rows - 1) * rise + height + top
+    figure = Figure(figsize=size, facecolor="white")
+    grid = np.empty((rows, columns), object)
+    for row, column in np.ndindex(rows, columns):
+        x, y = left + column * (width + _GAP_IN), bottom + (rows - 1 - row) * rise
+        box = (x / size[0], y / size[1], width / size[0], height / size[1])
+        axes = grid[row, column] = figure.add_axes(box)
+        lowest, first = row == rows - 1, column == 0
+        dress(axes, titles[row][column], "x, east (m)" * lowest, "y, north (m)" * first, grid=False)
+        set_frame(axes, extent)
+        axes.tick_params(labelbottom=lowest, labelleft=first)
+    return figure, grid
+
+
+def set_frame(axes: Axes, extent: Extent) -> None:
+    """Equal scales, and ticks written in full, so that UTM coordinates can be read off."""
+    axes.set(xlim=extent[:2], ylim=extent[2:], aspect="equal")
+    for axis, span in ((axes.xaxis, extent.width_m), (axes.yaxis, extent.height_m)):
+        share = span / max(extent.width_m, extent.height_m)
+        axis.set_major_locator(MaxNLocator(round(6 * share), steps=[1, 2, 2.5, 5, 10]))
+        axis.set_major_formatter(StrMethodFormatter("{x:,.0f}" if span > 20 else "{x:,.2f}"))
+
+
+def map_colour_bar(figure: Figure, mappable: Any, label: str, **more: Any) -> None:
+    """A colour bar in the right margin of a `map_figure`."""
+    (width, height), (_, bottom, right, top) = figure.get_size_inches(), _MARGINS_IN
+    length = min(height - bottom - top, 5.0)
+    box = (1 - (right - 0.15) / width, 1 - (top + length) / height, 0.14 / width, length / height)
+    colour_bar(figure, mappable, label, cax=figure.add_axes(box), **more)
+
+
+def draw_site(axes: Axes, site: Site | None) -> None:
+    """The boundary as a dashed line, and the exclusions hatched."""
+    if site is None:
+        return
+    outline = PathPatch(_path(site.boundary), fill=False, color=INK, lw=0.8, ls=(0, (5, 3)), label="boundary")
+    axes.add_artist(outline).set_zorder(2)
+    if not site.exclusions.is_empty:
+        zones = PathPatch(
+            _path(site.exclusions), fill=False, color=RED, lw=0.7, hatch="////", label="excluded"
+        )
+        axes.add_artist(zones).set_zorder(2)
+
+
+def _path(shape: shapely.Geometry) -> Path:
+    # Holes stay empty only if they run against the outer ring, as `normalize` makes them.
+    rings = shapely.get_rings(shapely.get_parts(shapely.normalize(shape)))
+    return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
+
+
+def draw_rotors(
+    axes: Axes, case: Case, design: Design, direction_deg: float, yaw_deg: Floats | None = None
+) -> None:
+    """Each rotor as a bar across the wind, turned by its yaw; fixed turbines are grey, on a square."""
+    turn = np.radians(np.broadcast_to(0.0 if yaw_deg is None else yaw_deg, case.count) - direction_deg)
+    span = float(np.ptp(axes.get_xlim()))
+    radius = np.maximum(case.diameter_m / 2, span / 250)  # still visible on a very large site
+    hubs = np.column_stack([design.x_m, design.y_m])
+    arm = radius[:, None] * np.column_stack([np.cos(turn), np.sin(turn)])
+    width = float(np.clip(60 * radius.max() / span + 0.8, 1.0, 2.5))
+    colours = np.where(case.fixed, GREY, INK).tolist()
+    bars = list(np.stack([hubs - arm, hubs + arm], axis=1))
+    axes.add_collection(LineCollection(bars, colors=colours, lw=width, zorder=4, gid="rotors"), autolim=False)
+    draw_fixed(axes, case, design)
+
+
+def draw_fixed(axes: Axes, case: Case, design: Design) -> None:
+    if case.fixed.any():
+        x, y = design.x_m[case.fixed], design.y_m[case.fixed]
+        axes.scatter(
+            x, y, 14, marker="s", facecolors="white", edgecolors=INK, lw=0.7, zorder=5, label="fixed"
+        )
+
+
+def draw_wind_arrow(axes: Axes, direction_deg: float) -> None:
+    """An arrow along the wind, in the corner that it comes from, where no wake is."""
+    upwind = np.array([np.sin(np.radians(direction_deg)), np.cos(np.radians(direction_deg))])
+    corner = np.array([upwind[0] > 1e-6, upwind[1] > -1e-6], float)
+    centre = (1 - 2 * corner) * 15
+    place = {"xy": tuple(corner), "xycoords": "axes fraction"}
+    axes.annotate(
+        "    ",
+        xytext=tuple(centre),
+        textcoords="offset points",
+        rotation=-90 - direction_deg,
+        rotation_mode="anchor",
+        ha="center",
+        va="center",
+        fontsize=8,
+        bbox={"boxstyle": "rarrow,pad=0.05", "facecolor": RED, "edgecolor": "none"},
+        zorder=6,
+        gid="wind",
+        **place,  # type: ignore[arg-type]
+    )
+
+
+def draw_key(figure: Figure, axes: Axes) -> None:
+    """A one-line legend of what is labelled on `axes`, along the top of a `map_figure`."""
+    drawn, _ = axes.get_legend_handles_labels()
+    if drawn:
+        figure.legend(
+            handles=drawn, loc="upper right", ncols=len(drawn), fontsize=8, frameon=False, columnspacing=1.2
+        )

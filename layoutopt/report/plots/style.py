@@ -1,0 +1,67 @@
+"""The look that all pictures share, and a figure as the bytes of a file."""
+
+import io
+import warnings
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from layoutopt.farm.checks import number
+from layoutopt.farm.limits import MAX_PLOT_DPI
+from layoutopt.report.tables.table import shortened
+
+INK = "#1d2733"
+GREY = "#8a94a0"
+FAINT = "#e3e7eb"
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = SERIES = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#d55e00",
+    "#cc79a7",
+    "#56b4e9",
+)
+DPI = 150
+
+
+def new_figure(width_in: float = 6.5, height_in: float = 4.0) -> Figure:
+    return Figure(figsize=(width_in, height_in), layout="constrained", facecolor="white")
+
+
+def as_text(name: str) -> str:
+    """Text for a title or a legend, in which dollar signs do not start mathtext."""
+    return shortened(name, 110).replace("$", r"\$")
+
+
+def dress(axes: Axes, title: str = "", x_label: str = "", y_label: str = "", grid: bool = True) -> None:
+    """Title, labels and ticks in the shared style; with `grid`, as a chart with an open frame."""
+    # A fixed height spares matplotlib a search for room, which is a large part of drawing.
+    axes.set_title(as_text(title), loc="left", fontsize=10, color=INK, y=1.0)
+    axes.set_xlabel(x_label, fontsize=9, color=INK)
+    axes.set_ylabel(y_label, fontsize=9, color=INK)
+    axes.tick_params(labelsize=8, color=GREY, labelcolor=INK)
+    axes.spines[:].set_color(GREY)
+    if grid:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(color=FAINT, linewidth=0.7)
+        axes.set_axisbelow(True)
+
+
+def colour_bar(figure: Figure, mappable: Any, label: str, **placement: Any) -> None:
+    bar = figure.colorbar(mappable, **placement)
+    bar.set_label(label, fontsize=9, color=INK)
+    bar.ax.tick_params(labelsize=8, color=GREY, labelcolor=INK)
+    bar.ax.spines[:].set_color(GREY)
+
+
+def figure_bytes(figure: Figure, kind: str = "png", dpi: float = DPI) -> bytes:
+    """The content of a png, pdf or svg file."""
+    dpi = number("the resolution in dots per inch", dpi, 20, MAX_PLOT_DPI)
+    buffer = io.BytesIO()
+    quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+        figure.savefig(buffer, format=kind, dpi=dpi, **quick)
+    return buffer.getvalue()

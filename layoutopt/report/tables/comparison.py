@@ -1,0 +1,91 @@
+"""The tables that set designs side by side, after Tables 1, 5 and 3 of Song, Kim and You."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from layoutopt.farm import Result
+from layoutopt.report.tables.fine import fine_table
+from layoutopt.report.tables.summary import label_of, search_tables
+from layoutopt.report.tables.table import Table, gain, gwh
+from layoutopt.wakes import breakdown, score
+
+_ORDER = ("sequential", "dbhm", "joint")
+_LEAST_CHANGE = 1e-6  # of rated power; less is rounding
+
+
+def labelled(results: Mapping[str, Result]) -> dict[str, Result]:
+    """The results of `compare` by label, in the order of the paper's columns."""
+    return {label_of(key): results[key] for key in _ORDER if key in results}
+
+
+def comparison_tables(results: Mapping[str, Result]) -> list[Table]:
+    """The summary of what `compare` gives back."""
+    designs = labelled(results)
+    tables = [direction_table(designs), steering_table(designs), *search_tables(designs)]
+    return [gain_table(designs), *(table for table in tables if table.rows), fine_table(designs)]
+
+
+def _columns(designs: Mapping[str, Result]) -> list[str]:
+    return [f"{label} {yaw}" for label in designs for yaw in ("no yaw", "with yaw")]
+
+
+def gain_table(designs: Mapping[str, Result]) -> Table:
+    values = [value for result in designs.values() for value in (result.aep_greedy_gwh, result.aep_gwh)]
+    rows = [
+        ["AEP (GWh)", *map(gwh, values)],
+        ["Gain", "–", *(gain(value, values[0]) for value in values[1:])],
+    ]
+    first = next(iter(designs.values()))
+    notes = [f"The start gives {gwh(first.start_aep_gwh)} GWh; with no wakes, {gwh(first.aep_no_wake_gwh)}."]
+    warnings = [
+        f"{label} was interrupted; this is its best design so far."
+        for label, result in designs.items()
+        if result.interrupted
+    ]
+    title = "Annual energy"
+    if {"Joint", "Sequential"} <= designs.keys():
+        joint, sequential = designs["Joint"], designs["Sequential"]
+        title += f": joint against sequential, both with yaw, {gain(joint.aep_gwh, sequential.aep_gwh)}"
+        if joint.aep_gwh == sequential.aep_gwh and not joint.interrupted:
+            notes.append("The joint search found nothing better than sequential; try a higher --effort.")
+        if len(joint.run_aep_gwh) > 1 and min(joint.run_aep_gwh) < sequential.aep_gwh < joint.aep_gwh:
+            warnings.append("Some joint runs end below the best sequential one, so the gain may be noise.")
+    return Table(title, ["", *_columns(designs)], rows, notes, warnings)
+
+
+def direction_table(designs: Mapping[str, Result]) -> Table:
+    splits = [breakdown(result.case, result.design) for result in designs.values()]
+    columns = np.array(
+        [part for split in splits for part in (split.sectors.greedy_gwh, split.sectors.aep_gwh)]
+    )
+    shares = columns[-1] / (columns[-1].sum() or 1.0)
+    rows = [
+        [f"{direction:g}°", f"{base:,.3f}", *(gain(value, base) for value in others), f"{share:.1%}"]
+        for direction, (base, *others), share in zip(
+            splits[0].sector_direction_deg, columns.T, shares, strict=True
+        )
+    ]
+    first, *rest = _columns(designs)
+    note = f"Gains are over the first column; the share is of the AEP of {rest[-1].lower()}."
+    return Table("By direction", ["Wind from", f"{first} (GWh)", *rest, "Share"], rows, [note])
+
+
+def steering_table(designs: Mapping[str, Result]) -> Table:
+    rows: list[list[str]] = []
+    for label, result in designs.items():
+        case = result.case
+        steered, greedy = score(case, result.design), score(case, result.design.without_yaw())
+        rated_kw = case.rated_power_kw
+        power, change = greedy.power_kw / rated_kw, (steered.power_kw - greedy.power_kw) / rated_kw
+        time = np.outer(case.rose.probability, ~case.fixed)
+        energy = steered.energy_gwh - greedy.energy_gwh
+        for side, among in (("give up", change < -_LEAST_CHANGE), ("gain", change > _LEAST_CHANGE)):
+            if (weights := time * among).any():
+                count = weights.sum() / case.rose.probability.sum()
+                means = [np.average(values, weights=weights) for values in (power, change)]
+                cells = [f"{count:.1f}", f"{means[0]:.3f}", f"{means[1]:+.3f}", f"{energy[among].sum():+.3f}"]
+                rows.append([label, side, *cells])
+    header = ["", "Turbines that", "Number", "Power, no yaw", "Change", "GWh a year"]
+    note = "Means over the year; power is a fraction of rated power."
+    return Table("Power given up and gained by steering", header, rows, [note], labels=2)

@@ -1,0 +1,156 @@
+"""A run of the power maximisers as tables."""
+
+from layoutopt.control.outcome import ControlResult, Outcome
+from layoutopt.report.tables.table import Table, duration, gain, shortened
+
+PLOT_FILES = ("power.png", "setpoints.png", "wake_loss.png")
+_MOST_LISTED_TURBINES = 12
+
+
+def megawatts(value: float) -> str:
+    return f"{value:,.3f}"
+
+
+def wind_text(result: ControlResult, outcome: Outcome) -> str:
+    if result.settings.wind_series:
+        return "a changing wind"
+    return f"{outcome.wind.speed_ms:.4g} m/s from {outcome.wind.direction_deg:g}°"
+
+
+def control_tables(result: ControlResult) -> list[Table]:
+    tables = [_inputs(result)]
+    tables += [_by_direction(result)] if result.several_directions else [_comparison(result)]
+    if result.settings.trials > 1:
+        tables.append(_statistics(result))
+    if result.case.count <= _MOST_LISTED_TURBINES:
+        tables.append(_set_points(result))
+    return tables
+
+
+def _inputs(result: ControlResult) -> Table:
+    case, settings, first = result.case, result.settings, result.outcomes[0]
+    turbines = "ideal discs" if result.turbine_model == "disc" else "the turbines' own curves"
+    wind = f"{first.wind.speed_ms:.4g} m/s" if result.several_directions else wind_text(result, first)
+    air = f"turbulence {case.rose.turbulence.mean():.3g}, air {case.rose.air_density_kg_m3:g} kg/m³"
+    meters = f"{100 * settings.noise:g}% noise" if settings.noise else "no noise"
+    rows = [
+        ("farm", f"{case.count} turbine{'s' * (case.count > 1)}, {case.wake.model} wakes, {turbines}"),
+        ("wind", f"{wind} at hub height, {air}"),
+        ("run", f"{settings.duration_s / 3600:g} simulated hours, {meters}, seed {settings.seed}"),
+    ]
+    if stopped := [shortened(name) for name, on in zip(case.names, result.online, strict=True) if not on]:
+        rows.append(("offline", ", ".join(stopped)))
+    if settings.power_limit_mw:
+        rows.append(("limit", f"{settings.power_limit_mw:g} MW"))
+    return Table(f"Control of {shortened(case.name)}", (), rows)
+
+
+def _share(result: ControlResult, outcome: Outcome) -> str:
+    """Under a cap there may be no gain to share, so the power is set against the optimum itself."""
+    if result.settings.power_limit_mw:
+        return f"{100 * outcome.power.mean / max(outcome.optimum_power_mw, 1e-12):.1f}%"
+    share = outcome.share_percent(outcome.power.mean)
+    return "-" if share is None else f"{share:.1f}%" if share > -100 else "< -100%"
+
+
+def _share_heading(result: ControlResult) -> str:
+    return "of the optimum" if result.settings.power_limit_mw else "of the optimum's gain"
+
+
+def _comparison(result: ControlResult) -> Table:
+    first = result.outcomes[0]
+
+    def figures(name: str, power_mw: float) -> list[str]:
+        loss = f"{first.wake_loss_percent(power_mw):.1f}%"
+        return [name, megawatts(power_mw), gain(power_mw, first.greedy_power_mw), loss]
+
+    rows, notes = [figures("greedy", first.greedy_power_mw) + [""] * 4], []
+    for one in result.outcomes:
+        hours = f"{one.convergence_h.mean:.1f}" if one.convergence_h else "-"
+        average = megawatts(one.time_average_power_mw)
+        rows.append(
+            figures(one.method, one.power.mean) + [_share(result, one), hours, average, duration(one.seconds)]
+        )
+        notes += _notes(result, one)
+    optima = sorted({one.optimum_power_mw for one in result.outcomes})
+    labels = ["optimum"] if len(optima) == 1 else ["optimum, no yaw", "optimum with yaw"]
+    rows += [figures(label, power) + [""] * 4 for label, power in zip(labels, optima, strict=True)]
+    notes.append("The optimum is found by gradients on the plant's own model.")
+    if result.settings.wind_series:
+        notes.append("Every power is an average over the simulated time.")
+    header = [
+        "",
+        "MW",
+        "gain",
+        "wake loss",
+        _share_heading(result),
+        "hours to 90%",
+        "MW over time",
+        "computing",
+    ]
+    return Table("Power", header, rows, notes)
+
+
+def _notes(result: ControlResult, outcome: Outcome) -> list[str]:
+    details, notes = outcome.details, []
+    if outcome.averaged and not result.settings.wind_series:
+        notes.append(f"{outcome.method} never settles, so its power is the average over the simulated time.")
+    if "links" in details:
+        links = f"{details['links']:,} links, {details['least_links']} to {details['most_links']} a turbine"
+        loss = details.get("communication_loss_percent")
+        against = (
+            "" if loss is None else f", and loses {round(loss, 2) + 0.0:.2f}% against full communication"
+        )
+        notes.append(f"{outcome.method} needs {links}{against}.")
+    if "share_mw" in details:
+        notes.append(f"Each turbine's share of the limit is {details['share_mw']:.4g} MW.")
+    return notes
+
+
+def _by_direction(result: ControlResult) -> Table:
+    rows = [
+        [
+            f"{one.wind.direction_deg:g}°",
+            one.method,
+            *map(megawatts, (one.greedy_power_mw, one.power.mean, one.optimum_power_mw)),
+            _share(result, one),
+            *(f"{one.wake_loss_percent(power):.1f}%" for power in (one.greedy_power_mw, one.power.mean)),
+        ]
+        for one in result.outcomes
+    ]
+    header = [
+        "from",
+        "method",
+        "greedy MW",
+        "MW",
+        "optimum MW",
+        _share_heading(result),
+        "greedy loss",
+        "loss",
+    ]
+    notes = ["setpoints.csv has each turbine's set-points in each direction."]
+    return Table("Power and wake loss by direction", header, rows, notes, labels=2)
+
+
+def _statistics(result: ControlResult) -> Table:
+    rows = [
+        [f"{one.wind.direction_deg:g}°"] * result.several_directions
+        + [one.method, str(len(one.trial_power_mw)), *(f"{value:,.4f}" for value in one.power)]
+        + ([f"{value:.1f}" for value in one.convergence_h] if one.convergence_h else ["-"] * 4)
+        for one in result.outcomes
+    ]
+    header = ["from"] * result.several_directions + ["method", "trials", "mean MW", "best", "worst", "std"]
+    header += ["mean hours to 90%", "best", "worst", "std"]
+    return Table("Trials", header, rows, labels=1 + result.several_directions)
+
+
+def _set_points(result: ControlResult) -> Table:
+    yaws = any(one.yaw_deg.any() for one in result.outcomes)
+    rows = []
+    for one in result.outcomes:
+        label = [f"{one.wind.direction_deg:g}°", one.method]
+        rows.append([*label, "induction", *(f"{value:.3f}" for value in one.induction)])
+        if yaws:
+            rows.append(["", "", "yaw °", *(f"{round(value, 1) + 0.0:.1f}" for value in one.yaw_deg)])
+    header = ["from", "method", "", *(shortened(name, 8) for name in result.case.names)]
+    return Table("Last set-points", header, rows, labels=3)

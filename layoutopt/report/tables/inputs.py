@@ -1,0 +1,101 @@
+"""What was read, and what was assumed."""
+
+import numpy as np
+import shapely
+
+from layoutopt.farm import Case, Site, Turbine, WindRose
+from layoutopt.report.tables.table import Table, shortened
+from layoutopt.wakes import MODELS, ROTORS, SUPERPOSITIONS, check_settings
+from layoutopt.wakes.rotor import RotorRule
+
+
+def inputs_table(case: Case) -> Table:
+    """The case in a few lines, so that a misread file shows at once."""
+    rose, wake = case.rose, check_settings(case.wake)
+    low, high = rose.turbulence.min(), rose.turbulence.max()
+    air = [
+        f"shear exponent {rose.shear_exponent:.3g}",
+        f"turbulence {low:.3g}" + f" to {high:.3g}" * bool(high - low > 1e-6),
+        f"density {rose.air_density_kg_m3:.4g} kg/m³",
+        f"veer {rose.veer_deg:g}°" * bool(rose.veer_deg),
+        f"direction uncertain by {case.direction_sigma_deg:g}°" * bool(case.direction_sigma_deg),
+    ]
+    limits = f"spacing {case.min_spacing_diameters:g} D or more, yaw within ±{case.max_yaw_deg:g}°"
+    limits += f" in steps of up to {case.max_yaw_step_deg:g}°" if case.max_yaw_step_deg else ""
+    rows = [
+        *_turbine_rows(case),
+        ("Wind", describe_rose(rose, case.wind_height_m)),
+        ("Air", ", ".join(filter(None, air))),
+        ("Site", _site(case.site)),
+        ("Limits", limits),
+        ("Wake model", f"{wake.model}, superposition {wake.superposition}, rotor rule {wake.rotor}"),
+    ]
+    return Table(f"Case {shortened(case.name)}", (), rows)
+
+
+def describe_turbine(turbine: Turbine) -> str:
+    size = f"diameter {turbine.diameter_m:g} m, hub at {turbine.hub_height_m:g} m"
+    return f"{turbine.rated_power_kw:,.0f} kW, {size}"
+
+
+def describe_rose(rose: WindRose, hub_height_m: float | None = None) -> str:
+    directions, width = len(np.unique(rose.direction_deg)), rose.sector_width_deg
+    winds = f"{len(rose):,} wind{'s' * (len(rose) > 1)} in {directions} direction{'s' * (directions > 1)}"
+    winds += f", {width:g}° apart" if width else ""
+    hub = "hub height" + (f", {hub_height_m:g} m" if hub_height_m else "")
+    height = hub if rose.height_m is None else f"{rose.height_m:g} m"
+    return f"{winds}; mean speed {rose.mean_speed_ms:.2f} m/s at {height}"
+
+
+def describe_wakes() -> dict[str, dict[str, str]]:
+    """A line on each wake model, superposition and rotor rule."""
+    return {
+        "models": {name: model.summary for name, model in MODELS.items()},
+        "superpositions": {
+            name: f"{'root-sum-square' if rule.squared else 'sum'} of deficits, "
+            f"each a share of {'the inflow of its source' if rule.local else 'the free wind'}"
+            for name, rule in SUPERPOSITIONS.items()
+        },
+        "rotors": {name: _rotor(rule) for name, rule in ROTORS.items()},
+    }
+
+
+def _rotor(rule: RotorRule) -> str:
+    if rule.whole_disc:
+        return "the model's own mean over the disc"
+    return (
+        f"{'cubic ' * rule.cubic}mean of {len(rule.points)} points"
+        if len(rule.points) > 1
+        else "the hub alone"
+    )
+
+
+def _turbine_rows(case: Case) -> list[tuple[str, str]]:
+    rows = []
+    for label, among in (("Turbines", ~case.fixed), ("Fixed", case.fixed)):
+        for row, (kind, count) in enumerate(
+            zip(*np.unique(case.type_index[among], return_counts=True), strict=True)
+        ):
+            turbine = case.turbines[kind]
+            text = f"{count} × {shortened(turbine.name)}: {describe_turbine(turbine)}"
+            rows.append((label * (row == 0), text))
+    return rows
+
+
+def _site(site: Site | None) -> str:
+    if site is None:
+        return "no boundary"
+    whole_m2 = np.pi * site.circle.radius_m**2 if site.circle else site.boundary.area
+    excluded_m2 = site.boundary.area - site.allowed.area
+    parcels = int(shapely.get_num_geometries(site.boundary))
+    parts = [
+        f"{whole_m2 / 1e6:.4g} km²" + f" in {parcels} parcels" * (parcels > 1),
+        f"of which {excluded_m2 / 1e6:.4g} km² excluded" * (excluded_m2 > 0),
+        f"projected from {_crs_name(site.projection.user_crs)}" if site.projection else "",
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def _crs_name(crs: str) -> str:
+    """A code as it is; of a whole definition, the name that it starts with."""
+    return shortened(crs.split('"')[1] if '"' in crs else crs, 40)

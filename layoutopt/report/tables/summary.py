@@ -1,0 +1,139 @@
+"""The tables of one result."""
+
+import statistics
+from collections.abc import Mapping
+
+import numpy as np
+
+from layoutopt.farm import Case, Design, Result
+from layoutopt.farm.rose import GWH_PER_KW_YEAR
+from layoutopt.report.tables.fine import fine_table
+from layoutopt.report.tables.table import Table, duration, gain, gain_percent, gwh, shortened
+from layoutopt.wakes import breakdown
+from layoutopt.wakes.scoring import EnergySplit
+
+# Every file that `page.report_files` may give; named here, so that checking a folder needs no matplotlib.
+REPORT_FILES = (
+    "report.html",
+    *(f"{name}.png" for name in ("layout", "rose", "wakes", "cross-section", "yaw", "convergence")),
+)
+_LABELS = {"dbhm": "DBHM", "aep": "Design"}
+
+
+def label_of(command: str) -> str:
+    """What a design is called in tables and titles."""
+    return _LABELS.get(command, command.capitalize())
+
+
+def result_tables(result: Result) -> list[Table]:
+    """The summary of a result."""
+    labelled = {label_of(result.command): result}
+    return [energy_table(result), *search_tables(labelled), fine_table(labelled)]
+
+
+def energy_table(result: Result) -> Table:
+    case, steered = result.case, result.design.yaw_deg is not None
+    searched = result.command != "aep"
+    figures = {"Start": result.start_aep_gwh} if searched else {}
+    figures["This layout, no yaw"] = result.aep_greedy_gwh
+    if steered:
+        figures["This layout, with yaw"] = result.aep_gwh
+    figures["No wakes"] = result.aep_no_wake_gwh
+    base = next(iter(figures.values()))
+    rated_kw = case.rated_power_kw[~case.fixed].sum()
+    rows = [
+        [
+            label,
+            gwh(value),
+            gain(value, base) if 0 < row < len(figures) - 1 else "–",
+            f"{round(-gain_percent(value, result.aep_no_wake_gwh), 2) + 0.0:.2f}%",
+            f"{value / (rated_kw * GWH_PER_KW_YEAR):.1%}",
+        ]
+        for row, (label, value) in enumerate(figures.items())
+    ]
+    warnings = ["The search was interrupted; this is the best design so far."] * result.interrupted
+    header = ["", "AEP (GWh)", "Gain", "Wake loss", "Capacity factor"]
+    return Table(f"Annual energy: {gwh(result.aep_gwh)} GWh", header, rows, (), warnings)
+
+
+def search_tables(results: Mapping[str, Result]) -> list[Table]:
+    """What each stage gained, and the spread of independent runs, for results by label."""
+    stages, runs = [], []
+    for label, result in results.items():
+        before = result.start_aep_gwh
+        for row, stage in enumerate(result.stages):
+            figures = [gwh(stage.aep_gwh), gain(stage.aep_gwh, before), f"{stage.evaluations:,}"]
+            stages.append([label * (row == 0), stage.name, *figures, duration(stage.seconds)])
+            before = stage.aep_gwh
+        if len(values := result.run_aep_gwh) > 1:
+            spread = max(values), statistics.median(values), min(values), statistics.stdev(values)
+            runs.append([label, str(len(values)), *map(gwh, spread)])
+    header = ["", "Stage", "AEP (GWh)", "Gain", "Evaluations", "Time"]
+    tables = [
+        Table("Stages of the search", header, stages, labels=2),
+        Table("Independent runs (GWh)", ["", "Runs", "Best", "Median", "Worst", "Standard deviation"], runs),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def detail_tables(result: Result) -> list[Table]:
+    """Energy and wake loss by direction and by turbine."""
+    case, design = result.case, result.design
+    split = breakdown(case, design)
+    sectors = [
+        [f"{direction:g}°", f"{share:.1%}", *cells]
+        for direction, share, cells in zip(
+            split.sector_direction_deg, split.sector_probability, _cells(split.sectors), strict=True
+        )
+    ]
+    turbines = [
+        [shortened(case.names[i]), f"{design.x_m[i]:,.1f}", f"{design.y_m[i]:,.1f}", *cells]
+        for i, cells in enumerate(_cells(split.turbines))
+        if not case.fixed[i]
+    ]
+    energy = ["AEP (GWh)", "No yaw (GWh)", "Wake loss"]
+    local = ["Positions are in the local projection; layout.csv has them in your own coordinates."]
+    return [
+        Table("By direction", ["Wind from", "Time", *energy], sectors),
+        Table(
+            "By turbine",
+            ["Turbine", "x (m)", "y (m)", *energy],
+            turbines,
+            local * bool(case.site and case.site.projection),
+        ),
+    ]
+
+
+def _cells(shares: EnergySplit) -> list[list[str]]:
+    columns = zip(shares.aep_gwh, shares.greedy_gwh, shares.wake_loss_percent.round(1) + 0.0, strict=True)
+    return [[f"{aep:,.3f}", f"{greedy:,.3f}", f"{loss:.1f}%"] for aep, greedy, loss in columns]
+
+
+def steers(design: Design) -> bool:
+    return design.yaw_deg is not None and bool(design.yaw_deg.any())
+
+
+def yaw_winds(case: Case, design: Design) -> np.ndarray:
+    """One wind for each direction, in order: the nearest to the speed at which yaw is used most."""
+    rose = case.rose
+    speeds, index = np.unique(rose.speed_ms, return_inverse=True)
+    use = rose.probability * (1.0 if design.yaw_deg is None else np.abs(design.yaw_deg).sum(axis=1))
+    speed = speeds[np.argmax(np.bincount(index, use))]
+    order = np.lexsort((np.abs(rose.speed_ms - speed), rose.direction_deg))
+    return order[np.unique(rose.direction_deg[order], return_index=True)[1]]
+
+
+def yaw_table(case: Case, design: Design, title: str = "Yaw angles", most_cells: int = 20_000) -> Table:
+    """The yaw of each turbine by direction, at the speeds of `yaw_winds`."""
+    winds, own = yaw_winds(case, design), np.flatnonzero(~case.fixed)
+    stride = -(-len(winds) * len(own) // most_cells)
+    yaw = np.zeros((len(case.rose), case.count)) if design.yaw_deg is None else design.yaw_deg
+    rows = [
+        [f"{case.rose.direction_deg[wind]:g}°", f"{case.rose.speed_ms[wind]:.3g}"]
+        + [f"{angle:+.1f}" if angle else "0" for angle in yaw[wind, own]]
+        for wind in winds[::stride]
+    ]
+    notes = ["Degrees; positive is anticlockwise seen from above."]
+    if len(rows) < len(case.rose):
+        notes.append(f"These are {len(rows)} of {len(case.rose):,} winds; yaw.csv holds them all.")
+    return Table(title, ["Wind from", "m/s", *(shortened(case.names[i], 20) for i in own)], rows, notes)
