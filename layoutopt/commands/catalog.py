@@ -24,11 +24,11 @@ def list_builtins(subject: str | None, as_json: bool) -> None:
     """List the built-in cases, turbines, roses and models."""
     output = Output(as_json=as_json, quiet=as_json)
     with reporting(output):
-        from layoutopt.report.tables.table import Table
+        from layoutopt.report.tables.table import TextTable
 
         found = {key: _descriptions(key) for key in _SUBJECTS if subject in (None, key)}
         output.show(
-            Table(f"{key.capitalize()} ({_SUBJECTS[key]})", (), list(names.items()))
+            TextTable(f"{key.capitalize()} ({_SUBJECTS[key]})", (), list(names.items()))
             for key, names in found.items()
         )
         output.show_json(found)

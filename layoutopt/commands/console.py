@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from rich.console import Console
 
     from layoutopt.formats.results.folder import ResultFolder
-    from layoutopt.report.tables.table import Table
+    from layoutopt.report.tables.table import TextTable
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -47,7 +47,7 @@ class Output:
 
         self.stderr.print(plain(message, style), soft_wrap=True)
 
-    def show(self, tables: Iterable["Table"]) -> None:
+    def show(self, tables: Iterable["TextTable"]) -> None:
         """Tables on standard output, or on standard error where `--json` needs the other to itself."""
         from layoutopt.report.tables.terminal import renderable
 

@@ -16,7 +16,7 @@ from layoutopt.report.tables.summary import REPORT_FILES
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from layoutopt.report.tables.table import Table
+    from layoutopt.report.tables.table import TextTable
 
 
 def design_names(output: Output, parts: Sequence[str] = ()) -> list[str]:
@@ -70,7 +70,7 @@ def deliver(
 def deliver_control(
     data: dict[str, Any],
     files: Files,
-    tables: Sequence["Table"],
+    tables: Sequence["TextTable"],
     plot_files: Sequence[str],
     draw: Callable[[], Sequence["Figure"]],
     folder: ResultFolder,

@@ -13,13 +13,13 @@ from layoutopt.report.plots.style import figure_bytes
 from layoutopt.report.plots.wakes import main_direction_deg, plot_cross_section, plot_wakes
 from layoutopt.report.tables.inputs import inputs_table
 from layoutopt.report.tables.summary import detail_tables, steers, yaw_table
-from layoutopt.report.tables.table import Table, printable, shortened
+from layoutopt.report.tables.table import TextTable, printable, shortened
 from layoutopt.version import __version__
 
 _PAGE_DPI = 110
 
 
-def report_files(designs: Mapping[str, Result], tables: Sequence[Table]) -> dict[str, bytes]:
+def report_files(designs: Mapping[str, Result], tables: Sequence[TextTable]) -> dict[str, bytes]:
     """File names and contents for one design or several, by label, with the tables of their summary."""
     first = next(iter(designs.values()))
     case, main = first.case, main_direction_deg(first.case)

@@ -7,7 +7,7 @@ import numpy as np
 from layoutopt.farm import Result
 from layoutopt.report.tables.fine import fine_table
 from layoutopt.report.tables.summary import label_of, search_tables
-from layoutopt.report.tables.table import Table, gain, gwh
+from layoutopt.report.tables.table import TextTable, gain, gwh
 from layoutopt.wakes import breakdown, score
 
 _ORDER = ("sequential", "dbhm", "joint")
@@ -19,7 +19,7 @@ def labelled(results: Mapping[str, Result]) -> dict[str, Result]:
     return {label_of(key): results[key] for key in _ORDER if key in results}
 
 
-def comparison_tables(results: Mapping[str, Result]) -> list[Table]:
+def comparison_tables(results: Mapping[str, Result]) -> list[TextTable]:
     """The summary of what `compare` gives back."""
     designs = labelled(results)
     tables = [direction_table(designs), steering_table(designs), *search_tables(designs)]
@@ -30,7 +30,7 @@ def _columns(designs: Mapping[str, Result]) -> list[str]:
     return [f"{label} {yaw}" for label in designs for yaw in ("no yaw", "with yaw")]
 
 
-def gain_table(designs: Mapping[str, Result]) -> Table:
+def gain_table(designs: Mapping[str, Result]) -> TextTable:
     values = [value for result in designs.values() for value in (result.aep_greedy_gwh, result.aep_gwh)]
     rows = [
         ["AEP (GWh)", *map(gwh, values)],
@@ -51,10 +51,10 @@ def gain_table(designs: Mapping[str, Result]) -> Table:
             notes.append("The joint search found nothing better than sequential; try a higher --effort.")
         if len(joint.run_aep_gwh) > 1 and min(joint.run_aep_gwh) < sequential.aep_gwh < joint.aep_gwh:
             warnings.append("Some joint runs end below the best sequential one, so the gain may be noise.")
-    return Table(title, ["", *_columns(designs)], rows, notes, warnings)
+    return TextTable(title, ["", *_columns(designs)], rows, notes, warnings)
 
 
-def direction_table(designs: Mapping[str, Result]) -> Table:
+def direction_table(designs: Mapping[str, Result]) -> TextTable:
     splits = [breakdown(result.case, result.design) for result in designs.values()]
     columns = np.array(
         [part for split in splits for part in (split.sectors.greedy_gwh, split.sectors.aep_gwh)]
@@ -68,10 +68,10 @@ def direction_table(designs: Mapping[str, Result]) -> Table:
     ]
     first, *rest = _columns(designs)
     note = f"Gains are over the first column; the share is of the AEP of {rest[-1].lower()}."
-    return Table("By direction", ["Wind from", f"{first} (GWh)", *rest, "Share"], rows, [note])
+    return TextTable("By direction", ["Wind from", f"{first} (GWh)", *rest, "Share"], rows, [note])
 
 
-def steering_table(designs: Mapping[str, Result]) -> Table:
+def steering_table(designs: Mapping[str, Result]) -> TextTable:
     rows: list[list[str]] = []
     for label, result in designs.items():
         case = result.case
@@ -88,4 +88,4 @@ def steering_table(designs: Mapping[str, Result]) -> Table:
                 rows.append([label, side, *cells])
     header = ["", "Turbines that", "Number", "Power, no yaw", "Change", "GWh a year"]
     note = "Means over the year; power is a fraction of rated power."
-    return Table("Power given up and gained by steering", header, rows, [note], labels=2)
+    return TextTable("Power given up and gained by steering", header, rows, [note], labels=2)

@@ -1,7 +1,7 @@
 """A run of the power maximisers as tables."""
 
 from layoutopt.control.outcome import ControlResult, Outcome
-from layoutopt.report.tables.table import Table, duration, gain, shortened
+from layoutopt.report.tables.table import TextTable, duration, gain, shortened
 
 PLOT_FILES = ("power.png", "setpoints.png", "wake_loss.png")
 _MOST_LISTED_TURBINES = 12
@@ -17,7 +17,7 @@ def wind_text(result: ControlResult, outcome: Outcome) -> str:
     return f"{outcome.wind.speed_ms:.4g} m/s from {outcome.wind.direction_deg:g}°"
 
 
-def control_tables(result: ControlResult) -> list[Table]:
+def control_tables(result: ControlResult) -> list[TextTable]:
     tables = [_inputs(result)]
     tables += [_by_direction(result)] if result.several_directions else [_comparison(result)]
     if result.settings.trials > 1:
@@ -27,7 +27,7 @@ def control_tables(result: ControlResult) -> list[Table]:
     return tables
 
 
-def _inputs(result: ControlResult) -> Table:
+def _inputs(result: ControlResult) -> TextTable:
     case, settings, first = result.case, result.settings, result.outcomes[0]
     turbines = "ideal discs" if result.turbine_model == "disc" else "the turbines' own curves"
     wind = f"{first.wind.speed_ms:.4g} m/s" if result.several_directions else wind_text(result, first)
@@ -42,7 +42,7 @@ def _inputs(result: ControlResult) -> Table:
         rows.append(("offline", ", ".join(stopped)))
     if settings.power_limit_mw:
         rows.append(("limit", f"{settings.power_limit_mw:g} MW"))
-    return Table(f"Control of {shortened(case.name)}", (), rows)
+    return TextTable(f"Control of {shortened(case.name)}", (), rows)
 
 
 def _share(result: ControlResult, outcome: Outcome) -> str:
@@ -57,7 +57,7 @@ def _share_heading(result: ControlResult) -> str:
     return "of the optimum" if result.settings.power_limit_mw else "of the optimum's gain"
 
 
-def _comparison(result: ControlResult) -> Table:
+def _comparison(result: ControlResult) -> TextTable:
     first = result.outcomes[0]
 
     def figures(name: str, power_mw: float) -> list[str]:
@@ -88,7 +88,7 @@ def _comparison(result: ControlResult) -> Table:
         "MW over time",
         "computing",
     ]
-    return Table("Power", header, rows, notes)
+    return TextTable("Power", header, rows, notes)
 
 
 def _notes(result: ControlResult, outcome: Outcome) -> list[str]:
@@ -107,7 +107,7 @@ def _notes(result: ControlResult, outcome: Outcome) -> list[str]:
     return notes
 
 
-def _by_direction(result: ControlResult) -> Table:
+def _by_direction(result: ControlResult) -> TextTable:
     rows = [
         [
             f"{one.wind.direction_deg:g}°",
@@ -129,10 +129,10 @@ def _by_direction(result: ControlResult) -> Table:
         "loss",
     ]
     notes = ["setpoints.csv has each turbine's set-points in each direction."]
-    return Table("Power and wake loss by direction", header, rows, notes, labels=2)
+    return TextTable("Power and wake loss by direction", header, rows, notes, labels=2)
 
 
-def _statistics(result: ControlResult) -> Table:
+def _statistics(result: ControlResult) -> TextTable:
     rows = [
         [f"{one.wind.direction_deg:g}°"] * result.several_directions
         + [one.method, str(len(one.trial_power_mw)), *(f"{value:,.4f}" for value in one.power)]
@@ -141,10 +141,10 @@ def _statistics(result: ControlResult) -> Table:
     ]
     header = ["from"] * result.several_directions + ["method", "trials", "mean MW", "best", "worst", "std"]
     header += ["mean hours to 90%", "best", "worst", "std"]
-    return Table("Trials", header, rows, labels=1 + result.several_directions)
+    return TextTable("Trials", header, rows, labels=1 + result.several_directions)
 
 
-def _set_points(result: ControlResult) -> Table:
+def _set_points(result: ControlResult) -> TextTable:
     yaws = any(one.yaw_deg.any() for one in result.outcomes)
     rows = []
     for one in result.outcomes:
@@ -153,4 +153,4 @@ def _set_points(result: ControlResult) -> Table:
         if yaws:
             rows.append(["", "", "yaw °", *(f"{round(value, 1) + 0.0:.1f}" for value in one.yaw_deg)])
     header = ["from", "method", "", *(shortened(name, 8) for name in result.case.names)]
-    return Table("Last set-points", header, rows, labels=3)
+    return TextTable("Last set-points", header, rows, labels=3)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from layoutopt.farm import Case, Design, Result
-from layoutopt.report.tables.table import Table, gain, gain_percent, gwh
+from layoutopt.report.tables.table import TextTable, gain, gain_percent, gwh
 from layoutopt.wakes import Engine, score
 
 _TITLE = "Fine-direction check (GWh)"
@@ -50,13 +50,13 @@ def _start_figures(result: Result) -> _Figures:
     return _Figures(aep_gwh, greedy_gwh, result.start_aep_fine_greedy_gwh, _steered(case, case.start))
 
 
-def fine_table(results: Mapping[str, Result]) -> Table:
+def fine_table(results: Mapping[str, Result]) -> TextTable:
     """Designs of one case, by label, on their own rose and on 1° steps; lost gains are said plainly."""
     first = next(iter(results.values()))
     width = first.case.rose.sector_width_deg
     if width is None or width <= 1:
         cause = "are single directions, not sectors" if width is None else "are 1° apart or less already"
-        return Table("Fine-direction check", (), (), [f"Nothing to check: the winds {cause}."])
+        return TextTable("Fine-direction check", (), (), [f"Nothing to check: the winds {cause}."])
     designs = {
         label: _Figures(
             one.aep_gwh, one.aep_greedy_gwh, one.aep_fine_greedy_gwh, _steered(one.case, one.design)
@@ -86,7 +86,7 @@ def fine_table(results: Mapping[str, Result]) -> Table:
             f"run it with --direction-step {2 if width > 2 else 1}."
         )
     shown = 5 if steered else 3
-    return Table(_TITLE, header[:shown], [row[:shown] for row in rows], notes, warnings)
+    return TextTable(_TITLE, header[:shown], [row[:shown] for row in rows], notes, warnings)
 
 
 def _verdict(label: str, own: _Figures, base_label: str, base: _Figures) -> tuple[bool, str]:

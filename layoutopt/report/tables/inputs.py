@@ -4,12 +4,12 @@ import numpy as np
 import shapely
 
 from layoutopt.farm import Case, Site, Turbine, WindRose
-from layoutopt.report.tables.table import Table, shortened
+from layoutopt.report.tables.table import TextTable, shortened
 from layoutopt.wakes import MODELS, ROTORS, SUPERPOSITIONS, check_settings
 from layoutopt.wakes.rotor import RotorRule
 
 
-def inputs_table(case: Case) -> Table:
+def inputs_table(case: Case) -> TextTable:
     """The case in a few lines, so that a misread file shows at once."""
     rose, wake = case.rose, check_settings(case.wake)
     low, high = rose.turbulence.min(), rose.turbulence.max()
@@ -30,7 +30,7 @@ def inputs_table(case: Case) -> Table:
         ("Limits", limits),
         ("Wake model", f"{wake.model}, superposition {wake.superposition}, rotor rule {wake.rotor}"),
     ]
-    return Table(f"Case {shortened(case.name)}", (), rows)
+    return TextTable(f"Case {shortened(case.name)}", (), rows)
 
 
 def describe_turbine(turbine: Turbine) -> str:

@@ -4,17 +4,17 @@ from collections.abc import Iterable
 
 from layoutopt.control.mpc.partition import Partition, PartitionTable
 from layoutopt.control.mpc.tracking import Tracking
-from layoutopt.report.tables.table import Table, duration, gain, shortened
+from layoutopt.report.tables.table import TextTable, duration, gain, shortened
 
 PLOT_FILES = ("partitions.png", "power.png", "partition_power.png")
 
 
-def tracking_tables(run: Tracking, table: PartitionTable) -> list[Table]:
+def tracking_tables(run: Tracking, table: PartitionTable) -> list[TextTable]:
     sectors = [table.entries[direction] for direction in sorted(table.entries)]
     return [_summary(run), _parts(run), _timings(run)] + [_sectors(sectors)] * (len(sectors) > 1)
 
 
-def _summary(run: Tracking) -> Table:
+def _summary(run: Tracking) -> TextTable:
     series, rose = run.series, run.case.rose
     demand, power, available = series.demand_mw[-1], series.power_mw[-1], series.available_mw[-1]
     equal = series.equal_available_mw[-1]
@@ -33,7 +33,7 @@ def _summary(run: Tracking) -> Table:
     )
     other = "shading" if run.settings.weights == "paper" else "paper"
     warnings = [f"Here equal shares keep more in reserve; try --weights {other}."]
-    return Table(
+    return TextTable(
         f"{shortened(run.case.name)}: power tracking, after {series.time_s[-1]:g} s",
         ["", "MW", "change"],
         [(name, f"{value:,.2f}", change) for name, value, change in rows],
@@ -42,7 +42,7 @@ def _summary(run: Tracking) -> Table:
     )
 
 
-def _parts(run: Tracking) -> Table:
+def _parts(run: Tracking) -> TextTable:
     partition, series = run.partition, run.series
     totals = zip(partition.members, series.part_power_mw[-1], series.part_available_mw[-1], strict=True)
     rows = [
@@ -53,10 +53,10 @@ def _parts(run: Tracking) -> Table:
         f"Cost {partition.cost:.3f}, lower bound {partition.bound:.3f}, gap {partition.gap_percent:.1f}%; "
         f"σ = {partition.sigma:.2f}, β = {partition.beta:.2f}; found in {duration(partition.seconds)}."
     )
-    return Table("Partition", ["part", "turbines", "delivered, MW", "available, MW"], rows, [note])
+    return TextTable("Partition", ["part", "turbines", "delivered, MW", "available, MW"], rows, [note])
 
 
-def _timings(run: Tracking) -> Table:
+def _timings(run: Tracking) -> TextTable:
     rows = [
         (
             one.name,
@@ -66,10 +66,10 @@ def _timings(run: Tracking) -> Table:
         for one in run.timings
     ]
     header = ["controller", "sampling", "mean", "99th percentile", "worst"]
-    return Table("Time for a step, ms", header, rows, [f"The simulation took {duration(run.seconds)}."])
+    return TextTable("Time for a step, ms", header, rows, [f"The simulation took {duration(run.seconds)}."])
 
 
-def _sectors(partitions: Iterable[Partition]) -> Table:
+def _sectors(partitions: Iterable[Partition]) -> TextTable:
     rows = [
         (
             f"{one.direction_deg:g}°",
@@ -80,4 +80,6 @@ def _sectors(partitions: Iterable[Partition]) -> Table:
         )
         for one in partitions
     ]
-    return Table("Partitions by sector", ["from", "turbines in each part", "σ", "β", "gap"], rows, labels=2)
+    return TextTable(
+        "Partitions by sector", ["from", "turbines in each part", "σ", "β", "gap"], rows, labels=2
+    )

@@ -8,7 +8,7 @@ import numpy as np
 from layoutopt.farm import Case, Design, Result
 from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.report.tables.fine import fine_table
-from layoutopt.report.tables.table import Table, duration, gain, gain_percent, gwh, shortened
+from layoutopt.report.tables.table import TextTable, duration, gain, gain_percent, gwh, shortened
 from layoutopt.wakes import breakdown
 from layoutopt.wakes.scoring import EnergySplit
 
@@ -25,13 +25,13 @@ def label_of(command: str) -> str:
     return _LABELS.get(command, command.capitalize())
 
 
-def result_tables(result: Result) -> list[Table]:
+def result_tables(result: Result) -> list[TextTable]:
     """The summary of a result."""
     labelled = {label_of(result.command): result}
     return [energy_table(result), *search_tables(labelled), fine_table(labelled)]
 
 
-def energy_table(result: Result) -> Table:
+def energy_table(result: Result) -> TextTable:
     case, steered = result.case, result.design.yaw_deg is not None
     searched = result.command != "aep"
     figures = {"Start": result.start_aep_gwh} if searched else {}
@@ -53,10 +53,10 @@ def energy_table(result: Result) -> Table:
     ]
     warnings = ["The search was interrupted; this is the best design so far."] * result.interrupted
     header = ["", "AEP (GWh)", "Gain", "Wake loss", "Capacity factor"]
-    return Table(f"Annual energy: {gwh(result.aep_gwh)} GWh", header, rows, (), warnings)
+    return TextTable(f"Annual energy: {gwh(result.aep_gwh)} GWh", header, rows, (), warnings)
 
 
-def search_tables(results: Mapping[str, Result]) -> list[Table]:
+def search_tables(results: Mapping[str, Result]) -> list[TextTable]:
     """What each stage gained, and the spread of independent runs, for results by label."""
     stages, runs = [], []
     for label, result in results.items():
@@ -70,13 +70,15 @@ def search_tables(results: Mapping[str, Result]) -> list[Table]:
             runs.append([label, str(len(values)), *map(gwh, spread)])
     header = ["", "Stage", "AEP (GWh)", "Gain", "Evaluations", "Time"]
     tables = [
-        Table("Stages of the search", header, stages, labels=2),
-        Table("Independent runs (GWh)", ["", "Runs", "Best", "Median", "Worst", "Standard deviation"], runs),
+        TextTable("Stages of the search", header, stages, labels=2),
+        TextTable(
+            "Independent runs (GWh)", ["", "Runs", "Best", "Median", "Worst", "Standard deviation"], runs
+        ),
     ]
     return [table for table in tables if table.rows]
 
 
-def detail_tables(result: Result) -> list[Table]:
+def detail_tables(result: Result) -> list[TextTable]:
     """Energy and wake loss by direction and by turbine."""
     case, design = result.case, result.design
     split = breakdown(case, design)
@@ -94,8 +96,8 @@ def detail_tables(result: Result) -> list[Table]:
     energy = ["AEP (GWh)", "No yaw (GWh)", "Wake loss"]
     local = ["Positions are in the local projection; layout.csv has them in your own coordinates."]
     return [
-        Table("By direction", ["Wind from", "Time", *energy], sectors),
-        Table(
+        TextTable("By direction", ["Wind from", "Time", *energy], sectors),
+        TextTable(
             "By turbine",
             ["Turbine", "x (m)", "y (m)", *energy],
             turbines,
@@ -123,7 +125,7 @@ def yaw_winds(case: Case, design: Design) -> np.ndarray:
     return order[np.unique(rose.direction_deg[order], return_index=True)[1]]
 
 
-def yaw_table(case: Case, design: Design, title: str = "Yaw angles", most_cells: int = 20_000) -> Table:
+def yaw_table(case: Case, design: Design, title: str = "Yaw angles", most_cells: int = 20_000) -> TextTable:
     """The yaw of each turbine by direction, at the speeds of `yaw_winds`."""
     winds, own = yaw_winds(case, design), np.flatnonzero(~case.fixed)
     stride = -(-len(winds) * len(own) // most_cells)
@@ -136,4 +138,4 @@ def yaw_table(case: Case, design: Design, title: str = "Yaw angles", most_cells:
     notes = ["Degrees; positive is anticlockwise seen from above."]
     if len(rows) < len(case.rose):
         notes.append(f"These are {len(rows)} of {len(case.rose):,} winds; yaw.csv holds them all.")
-    return Table(title, ["Wind from", "m/s", *(shortened(case.names[i], 20) for i in own)], rows, notes)
+    return TextTable(title, ["Wind from", "m/s", *(shortened(case.names[i], 20) for i in own)], rows, notes)

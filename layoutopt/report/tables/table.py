@@ -7,7 +7,7 @@ from typing import NamedTuple
 _UNPRINTABLE = {"Cc", "Cf", "Cs", "Co", "Cn", "Zl", "Zp"}
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     """With a header, the first `labels` columns are text and the rest numbers; with none, all are text."""
 
     title: str

@@ -5,7 +5,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table as Grid
 from rich.text import Text
 
-from layoutopt.report.tables.table import Table, printable
+from layoutopt.report.tables.table import TextTable, printable
 
 
 def plain(text: str, style: str = "") -> Text:
@@ -13,7 +13,7 @@ def plain(text: str, style: str = "") -> Text:
     return Text(printable(text), style=style)
 
 
-def renderable(table: Table) -> Group:
+def renderable(table: TextTable) -> Group:
     """A table with its title and notes, for `Console.print`."""
     parts: list[RenderableType] = [plain(table.title, "bold")]
     if table.rows:
