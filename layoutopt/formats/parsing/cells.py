@@ -15,6 +15,7 @@ from layoutopt.formats.parsing.sheets import Exact, read_sheet
 from layoutopt.formats.parsing.text import decode, read_bytes
 
 SPACES = " "
+NUMBER = r"\d+(?:[.,]\d+)?"  # in prose, with either decimal mark
 MISSING = {"", "-", "--", "?", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "missing", "mm"}
 
 TOTALS = {"total", "totals", "sum", "all", "subtotal", "grandtotal"}
@@ -38,10 +39,19 @@ class Row(NamedTuple):
     cells: list[str]  # stripped, with no empty ones at the end
     comment: bool = False
 
+    @property
+    def text(self) -> str:
+        return " ".join(self.cells)
+
 
 class Numeral(NamedTuple):
     by_mark: dict[str, float]  # its value under each decimal mark that fits
     unit: str
+
+
+def decimal(text: str) -> float:
+    """The value of a `NUMBER`."""
+    return float(text.replace(",", "."))
 
 
 def numeral(cell: str) -> Numeral | None:
@@ -59,7 +69,7 @@ def numeral(cell: str) -> Numeral | None:
         if unit not in units.KNOWN:
             return None
     by_mark = {
-        mark: float(re.sub(rf"[^-+\deEdD{mark}]", "", cell).lower().replace("d", "e").replace(",", "."))
+        mark: decimal(re.sub(rf"[^-+\deEdD{mark}]", "", cell).lower().replace("d", "e"))
         for mark, pattern in _BY_MARK.items()
         if pattern.fullmatch(cell)
     }

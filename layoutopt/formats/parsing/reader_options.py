@@ -1,12 +1,17 @@
-"""What a user may say about a turbine or wind file where the file itself is silent or ambiguous."""
+"""Which reader a file gets, and what a user may tell it where the file is silent or ambiguous."""
 
+import pkgutil
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from layoutopt.farm import InputError, notice
-from layoutopt.formats.parsing.table import Column, Table
+from layoutopt.formats.parsing.table import Column
+from layoutopt.formats.parsing.text import suffix_of
 from layoutopt.formats.parsing.units import squash
+
+Reader = TypeVar("Reader")
 
 
 @dataclass(frozen=True)
@@ -36,26 +41,25 @@ def mention_unused(path: Path, meant_for: str, flags: Mapping[str, object]) -> N
             notice(f"{path.name}: {flag} applies only to {meant_for}")
 
 
-def unit_factor(table: Table, index: int, column: Column, chosen: str | None, flag: str) -> float | None:
-    """The factor of the unit that the table states or `flag` chose; None if neither does."""
-    stated = table.unit(index, column)
-    return unit_factor_among(column.units, stated, chosen, flag, column.what, table.label(index))
+def reader_for(path: Path, formats: Mapping[str, str], package: str, default: Reader) -> Reader:
+    """The function that `formats` names for the file's suffix, as in {".a .b": "module:function"}."""
+    names = {suffix: name for suffixes, name in formats.items() for suffix in suffixes.split()}
+    name = names.get(suffix_of(path))
+    return default if name is None else pkgutil.resolve_name(f"{package}.{name}")
 
 
-def unit_factor_among(
-    units: Mapping[str, float], stated: str | None, chosen: str | None, flag: str, what: str, label: str
+def unit_factor(
+    column: Column, stated: str | None, chosen: str | None, flag: str, label: str
 ) -> float | None:
-    """As `unit_factor`, where the column called `label` is known to state one of `units`, or none."""
+    """The factor of the unit that the column called `label` states or `flag` chose; None if neither does."""
+    units = column.units
     if chosen is None:
         return None if stated is None else units[stated]
     factor = {squash(name): factor for name, factor in units.items()}.get(squash(str(chosen)))
     if factor is None:
-        raise InputError(f"{flag} '{chosen}' is not a unit of {what}; use {_examples(units)}")
+        first_spellings = {factor: name for name, factor in reversed(list(units.items()))}
+        examples = ", ".join(reversed(first_spellings.values()))
+        raise InputError(f"{flag} '{chosen}' is not a unit of {column.what}; use {examples}")
     if stated is not None and units[stated] != factor:
         raise InputError(f"{label} states another unit than {flag} {chosen}; correct one of them")
     return factor
-
-
-def _examples(units: Mapping[str, float]) -> str:
-    first_spellings = {factor: name for name, factor in reversed(list(units.items()))}
-    return ", ".join(reversed(first_spellings.values()))

@@ -20,15 +20,13 @@ from pathlib import Path
 
 import numpy as np
 
-from layoutopt.farm import Floats, InputError, notice
+from layoutopt.farm import Bools, Floats, InputError, notice
 from layoutopt.formats.parsing import units
 from layoutopt.formats.parsing.cells import MISSING, Numeral, Row, numeral, read_rows
 from layoutopt.formats.parsing.sheets import Exact, Share, Unformatted
 from layoutopt.formats.parsing.table_parts import BRACKETS, SAMPLE_ROWS, find_parts, numeric_columns
-from layoutopt.formats.parsing.text import in_file
+from layoutopt.formats.parsing.text import in_file, shortlist
 from layoutopt.formats.parsing.units import squash
-
-__all__ = ["BRACKETS", "Column", "Table", "read_table", "table_from_rows"]
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,7 @@ class Column:
 
     def suffix(self, header: str) -> str | None:
         """The unit that ends a header of this column, as in 'power_kw'; '' if none; None if no match."""
-        key = squash(BRACKETS.sub("", header))
+        key = header_key(header)
         rests = {key[len(name) :] for name in map(squash, self.names) if key.startswith(name)}
         if "" in rests:
             return ""
@@ -66,6 +64,18 @@ class Table:
     def width(self) -> int:
         return len(self.rows[0])
 
+    @cached_property
+    def keys(self) -> list[str]:
+        """The `header_key` of each column; empty where it has no header."""
+        return [header_key(self.header(index)) for index in range(self.width)]
+
+    def header(self, index: int) -> str:
+        return self.headers[index] if self.headers else ""
+
+    def headed(self, headers: Mapping[int, str]) -> "Table":
+        """The table with these headers, by index, and no others."""
+        return replace(self, headers=[headers.get(index, "") for index in range(self.width)], commented=False)
+
     def find(self, column: Column) -> int | None:
         """The index of `column`, or None. Two different columns that both match are refused."""
         found = [index for index, header in enumerate(self.headers) if column.suffix(header) is not None]
@@ -75,10 +85,8 @@ class Table:
 
     def require(self, column: Column) -> int:
         """The index of a column that must be there."""
-        index = self.find(column)
-        if index is None:
-            among = f"among {self.listing()}" if self.headers else "as there is no header row"
-            raise InputError(f"found no {column.what} {among}; head its column '{column.names[0]}'")
+        if (index := self.find(column)) is None:
+            raise self.missing(column, f"head its column '{column.names[0]}'")
         return index
 
     def locate(self, *columns: Column) -> list[int]:
@@ -111,11 +119,11 @@ class Table:
         others = sorted(set(self.numeric_columns()) - set(used))
         counters = [[str(row + first) for row in range(len(self))] for first in (0, 1) if len(self) > 2]
         if others := [index for index in others if self.texts(index) not in counters]:
-            notice(f"not used: {', '.join(map(self.label, others[:12]))}{', …' * (len(others) > 12)}")
+            notice(f"not used: {shortlist(map(self.label, others), 12)}")
 
     def unit(self, index: int, column: Column) -> str | None:
         """The key in `column.units` that the header or the cells state, or None."""
-        header = self.headers[index] if self.headers else ""
+        header = self.header(index)
         stated = {squash(text) for text in BRACKETS.findall(header)} | {column.suffix(header) or ""}
         stated |= {found.unit for found in self._numerals(index).values() if found}
         known = sorted(stated & column.units.keys())
@@ -154,7 +162,7 @@ class Table:
         """The numbers of a column that must be there, in its default unit."""
         return self.numbers(self.require(column), column, gaps=gaps)
 
-    def refuse(self, index: int, bad: np.ndarray, fault: str) -> None:
+    def refuse(self, index: int, bad: Bools, fault: str) -> None:
         """Raise the `error` of the first row where `bad` is true, if any."""
         if bad.any():
             raise self.error(int(np.argmax(bad)), index, fault)
@@ -165,20 +173,22 @@ class Table:
         shown = f"'{cell[:40]}'" if cell else "the empty cell"
         return InputError(f"line {self.lines[row]}, {self.label(index)}: {shown} {fault}")
 
+    def missing(self, column: Column, remedy: str) -> InputError:
+        among = f"among {self.listing()}" if self.headers else "as there is no header row"
+        return InputError(f"found no {column.what} {among}; {remedy}")
+
     def label(self, index: int) -> str:
-        named = self.headers and self.headers[index]
-        return f"column '{self.headers[index][:60]}'" if named else f"column {index + 1}"
+        return f"column '{self.headers[index][:60]}'" if self.header(index) else f"column {index + 1}"
 
     def listing(self, indices: Sequence[int] | None = None) -> str:
         """Headers for a message."""
-        names = [f"'{self.headers[index][:60]}'" for index in indices or range(self.width)]
-        return ", ".join(names[:20]) + (", …" if len(names) > 20 else "")
+        return shortlist((f"'{self.headers[index][:60]}'" for index in indices or range(self.width)), 20)
 
     def _factor(self, index: int, column: Column) -> float:
         unit = self.unit(index, column)
         if unit is not None:
             return column.units[unit]
-        for text in BRACKETS.findall(self.headers[index]) if self.headers and column.units else ():
+        for text in BRACKETS.findall(self.header(index)) if column.units else ():
             if squash(text) and column.suffix(text) is None:
                 notice(
                     f"{self.label(index)}: '{text}' is no unit that we know; the values are taken as given"
@@ -199,6 +209,20 @@ class Table:
         """What the whole table shows, for a column such as 1,250 and 2,000 that cannot tell by itself."""
         rows, numeric = self.rows[:: 1 + len(self) // 200], self.numeric_columns()
         return _marks([numeral(row[index]) for row in rows for index in numeric])
+
+
+SPEED = Column(
+    "wind speed",
+    ("speed", "wind speed", "ws", "wspd", "spd", "wind spd", "velocity", "wind velocity", "vel", "wind", "ff")
+    + ("speed bin", "wind speed bin", "windgeschwindigkeit", "geschwindigkeit", "vitesse")
+    + ("anem", "anemometer", "horizontal wind speed"),
+    units.METRES_PER_SECOND,
+)
+
+
+def header_key(header: str) -> str:
+    """A header squashed, and without what it has in brackets."""
+    return squash(BRACKETS.sub("", header))
 
 
 def read_table(path: str | Path) -> Table:

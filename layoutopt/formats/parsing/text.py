@@ -5,9 +5,10 @@ import importlib
 import io
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from xml.etree.ElementTree import Element
 
 from layoutopt.farm import InputError, notice
 from layoutopt.farm.limits import MAX_FILE_BYTES
@@ -55,6 +56,17 @@ def in_file(path: str | Path) -> Iterator[None]:
         raise _FileError(f"{path}: {error}") from None
 
 
+@contextmanager
+def unreadable(fault: str, remedy: str, *errors: type[Exception]) -> Iterator[None]:
+    """Turn a library's `errors` into an `InputError` that quotes them."""
+    try:
+        yield
+    except InputError:
+        raise
+    except errors as error:
+        raise InputError(f"{fault} ({error}); {remedy}") from None
+
+
 def suffix_of(path: str | Path) -> str:
     """The suffix in lower case, without that of a compression: ".csv" for "Mast.CSV.gz"."""
     name = Path(Path(path).name.lower())
@@ -91,11 +103,12 @@ def _unpacked(data: bytes) -> bytes:
     module = next((name for name, start in _COMPRESSIONS.values() if re.match(start, data)), None)
     if module is None:
         return data
-    try:
-        with importlib.import_module(module).open(io.BytesIO(data)) as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except Exception as error:  # each module has errors of its own, and Python may be built without one
-        raise InputError(f"cannot unpack it ({error}); fetch it again, or unpack it yourself") from None
+    # Each module has errors of its own, and Python may be built without one.
+    with (
+        unreadable("cannot unpack it", "fetch it again, or unpack it yourself", Exception),
+        importlib.import_module(module).open(io.BytesIO(data)) as file,
+    ):
+        data = file.read(MAX_FILE_BYTES + 1)
     if len(data) > MAX_FILE_BYTES:
         raise InputError(
             f"unpacked, it is more than the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB; "
@@ -181,3 +194,20 @@ def _decodes(data: bytes, encoding: str) -> bool:
     except (UnicodeError, LookupError):
         return False
     return True
+
+
+def parse_xml(text: str, remedy: str) -> Element:
+    """The root element. Entities are refused, as they can expand without bound."""
+    from defusedxml import DefusedXmlException, ElementTree
+
+    try:
+        with unreadable("not valid XML", remedy, ElementTree.ParseError):
+            return ElementTree.fromstring(text.replace("\u00a0", " ").strip())
+    except DefusedXmlException:
+        raise InputError("it declares XML entities, which we do not expand; remove its <!DOCTYPE>") from None
+
+
+def shortlist(names: Iterable[str], most: int) -> str:
+    """The first few names, for a message."""
+    names = list(names)
+    return ", ".join(names[:most]) + ", …" * (len(names) > most)

@@ -20,8 +20,7 @@ def read_seconds(table: Table, index: int) -> Floats:
     """From numbers, from hh:mm:ss, or from ISO dates."""
     cells = table.texts(index)
     if ":" not in cells[0] and not _DATE.fullmatch(cells[0]):  # a spreadsheet gives midnight as a bare date
-        header = table.headers[index] if table.headers else ""
-        for unit in map(str.strip, BRACKETS.findall(header.casefold())):
+        for unit in map(str.strip, BRACKETS.findall(table.header(index).casefold())):
             if unit in _OTHER_UNITS:
                 return table.numbers(index) * _OTHER_UNITS[unit]
         return table.numbers(index, TIME)

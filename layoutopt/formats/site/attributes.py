@@ -11,7 +11,8 @@ from layoutopt.farm import InputError, notice
 from layoutopt.formats.parsing import units
 from layoutopt.formats.parsing.builtin import resolve
 from layoutopt.formats.parsing.cells import MISSING
-from layoutopt.formats.parsing.table import BRACKETS, Column, Table
+from layoutopt.formats.parsing.table import Column, Table
+from layoutopt.formats.parsing.text import shortlist
 from layoutopt.formats.results.csv_file import unguarded
 from layoutopt.formats.site.shapes import Layout, Located, flag
 
@@ -124,7 +125,7 @@ def mention_area_columns(table: Table, source: str, exclusion: bool) -> None:
     """Name the columns that may bear on where turbines stand. Maps have too many others to list."""
     pattern = "|".join(_AREA_HINTS)
     filled = _filled(table) if table.headers else []
-    found = [i for i in filled if re.search(pattern, _key(table, i)) and "district" not in _key(table, i)]
+    found = [i for i in filled if re.search(pattern, table.keys[i]) and "district" not in table.keys[i]]
     _name_unused(table, found, _AREA_HINTS, source)
     for index in () if exclusion else filled:
         labels = set(table.texts(index))
@@ -169,10 +170,6 @@ def _flag(table: Table, row: int, index: int) -> bool:
         raise table.error(row, index, "is neither yes nor no; write one of them") from None
 
 
-def _key(table: Table, index: int) -> str:
-    return units.squash(BRACKETS.sub("", table.headers[index])) if table.headers else ""
-
-
 def _filled(table: Table) -> list[int]:
     """The columns that hold more than blanks and zeros; but a zero may also say that a turbine is off."""
     blank = MISSING | {"0", "0.0", "0,0"}
@@ -180,12 +177,12 @@ def _filled(table: Table) -> list[int]:
         index
         for index in range(table.width)
         if {cell.casefold() for cell in table.texts(index)}
-        - (MISSING if re.search("status|active|operat|enabled", _key(table, index)) else blank)
+        - (MISSING if re.search("status|active|operat|enabled", table.keys[index]) else blank)
     ]
 
 
 def _is_harmless(table: Table, index: int) -> bool:
-    key, cells = _key(table, index), table.texts(index)
+    key, cells = table.keys[index], table.texts(index)
     counts_rows = not key and all(map(str.isdecimal, cells)) and cells[0] in "01"
     return counts_rows or (bool(_HARMLESS.fullmatch(key)) and not any(map(_PROSE.search, cells)))
 
@@ -193,8 +190,8 @@ def _is_harmless(table: Table, index: int) -> bool:
 def _name_unused(table: Table, unused: list[int], hints: dict[str, str], source: str) -> None:
     if not unused:
         return
-    hinted = {hint: [i for i in unused if re.search(key, _key(table, i))] for key, hint in hints.items()}
+    hinted = {hint: [i for i in unused if re.search(key, table.keys[i])] for key, hint in hints.items()}
     ordered = list(dict.fromkeys([*(index for found in hinted.values() for index in found), *unused]))
-    names = ", ".join(table.label(index).removeprefix("column ") for index in ordered[:40])
-    subject = f"column {names} is" if len(unused) == 1 else f"columns {names}{', …' * (len(unused) > 40)} are"
+    names = shortlist((table.label(index).removeprefix("column ") for index in ordered), 40)
+    subject = f"column {names} is" if len(unused) == 1 else f"columns {names} are"
     notice("; ".join([f"{source}: the {subject} not used", *(hint for hint in hinted if hinted[hint])]))

@@ -10,7 +10,7 @@ import numpy as np
 
 from layoutopt.farm import Floats, InputError, notice
 from layoutopt.formats.parsing import units
-from layoutopt.formats.parsing.cells import SPACES, numeral, read_rows, text_rows
+from layoutopt.formats.parsing.cells import NUMBER, SPACES, decimal, numeral, read_rows, text_rows
 from layoutopt.formats.parsing.sheets import Exact
 from layoutopt.formats.parsing.table import BRACKETS, Table, table_from_rows
 from layoutopt.formats.parsing.text import read_text
@@ -37,7 +37,7 @@ _WORD = (
     r"seconds?|sec|hemisphere|hemi?|dir|ref|turbine|wtg|gps|coord(?:inate)?|positive|negative|in|"
     rf"dms|ddm|dd|mm|ss|{_SIDE}|[dmxy]"
 )
-_NUMBER = r"(\d+(?:[.,]\d+)?)"
+_NUMBER = f"({NUMBER})"
 _ANGLE = re.compile(
     rf"({_SIDE})?\s*([-+])?{_NUMBER}(?:(?:\s*(?:°|deg|[d:*-])\s*|\s+){_NUMBER}"
     rf"(?:(?:\s*(?:min|['m:-])\s*|\s+){_NUMBER}\s*(?:\"|''?|sec)?|\s*(?:min|['m]))?|\s*(?:°|deg))?\s*({_SIDE})?"
@@ -59,7 +59,7 @@ def _angle(cell: str) -> _Angle | None:
         plain = found and found.unit in ("", "°", "deg")
         return _Angle(min(found.by_mark.values(), key=abs)) if found and plain else None
     before, sign, *written, after = match.groups()
-    *whole, _ = values = [float(part.replace(",", ".")) for part in written if part]
+    *whole, _ = values = [decimal(part) for part in written if part]
     if (before and after) or any(part % 1 for part in whole) or max(values[1:], default=0) > 60:
         return None
     degrees = sum(part / 60**place for place, part in enumerate(values))
@@ -114,7 +114,7 @@ def read_point_table(path: Path) -> Table:
 
     rows, separator = read_rows(path)
     # Angles are no numbers, so they can mislead the search for the separator.
-    commas = separator == SPACES and any(headed(" ".join(row.cells).split(",")) for row in rows[:20])
+    commas = separator == SPACES and any(headed(row.text.split(",")) for row in rows[:20])
     if commas or (separator == "," and all(len(row.cells) == 1 for row in rows)):
         rows, separator = text_rows(f"sep={',' if commas else SPACES}\n{read_text(path)}")
         rows = [row._replace(line=row.line - 1) for row in rows]
@@ -170,7 +170,7 @@ def _read(table: Table, axis: _Axis, index: int, columns: dict[str, list[int]]) 
     table.refuse(index, np.array([angle is None for angle in parsed]), fault)
     angles = [angle for angle in parsed if angle is not None]
     values = np.array([angle.degrees for angle in angles])
-    words = (_header_words(table.headers[index], axis) if table.headers else None) or []
+    words = _header_words(table.header(index), axis) or []
     if strange := [word for word in words if not re.fullmatch(_WORD, word)]:
         notice(f"{table.label(index)}: '{' '.join(strange)}' is not used; name any other datum with --crs")
     if {"rad", "radians"} & set(words):

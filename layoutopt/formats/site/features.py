@@ -1,7 +1,7 @@
 """What every GIS format holds: shapes with attributes, in one coordinate system."""
 
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -18,7 +18,7 @@ from layoutopt.formats.site.shapes import Layout, Located, unlabelled
 
 class Features(NamedTuple):
     shapes: list[BaseGeometry]
-    attributes: list[dict[str, Any]]
+    attributes: list[dict[str, object]]
     crs: str | None
 
     def area(self, source: str, exclusion: bool = False) -> Located:
@@ -53,7 +53,7 @@ class _Attributes(Table):
         return InputError(str(super().error(row, index, fault)).replace("line", "feature", 1))
 
 
-def _table(rows: list[dict[str, Any]], features: list[int]) -> Table:
+def _table(rows: list[dict[str, object]], features: list[int]) -> Table:
     """Attributes as a table, so that they mean what columns of the same names do."""
     spelt = {key.casefold(): key for row in reversed(rows) for key in row}
     at_most("attribute values", len(spelt) * len(rows), MAX_CELLS, "clip the file to the site")

@@ -1,7 +1,7 @@
 """GeoJSON, read and written. It needs no GDAL, which would also follow links in the file."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -46,10 +46,10 @@ def _crs(data: dict[str, Any], points: Floats) -> str | None:
 
 
 def points_to_geojson(
-    x_m: Floats, y_m: Floats, properties: Sequence[dict[str, Any]], projection: Projection | None
+    x_m: Floats, y_m: Floats, properties: Sequence[Mapping[str, object]], projection: Projection | None
 ) -> str:
     """Points in the user's own system. Where that is unknown `crs` is null, which says just that."""
-    data: dict[str, Any] = {"type": "FeatureCollection"}
+    data: dict[str, object] = {"type": "FeatureCollection"}
     if projection is None:
         data["crs"] = None
     elif not (crs := parse_crs(projection.user_crs)).equals(WGS84, ignore_axis_order=True):
@@ -60,14 +60,14 @@ def points_to_geojson(
 
 
 def points_to_standard_geojson(
-    x_m: Floats, y_m: Floats, properties: Sequence[dict[str, Any]], projection: Projection
+    x_m: Floats, y_m: Floats, properties: Sequence[Mapping[str, object]], projection: Projection
 ) -> str:
     """Points as RFC 7946 wants them: longitude and latitude on WGS 84, and no `crs`."""
     degrees = convert(np.column_stack([x_m, y_m]), projection.local_crs, WGS84)
     return _collection({"type": "FeatureCollection"}, degrees, properties)
 
 
-def _collection(head: dict[str, Any], points: Floats, properties: Sequence[dict[str, Any]]) -> str:
+def _collection(head: dict[str, object], points: Floats, properties: Sequence[Mapping[str, object]]) -> str:
     features = [
         {"type": "Feature", "properties": row, "geometry": {"type": "Point", "coordinates": point}}
         for point, row in zip(points.tolist(), properties, strict=True)

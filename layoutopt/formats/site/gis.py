@@ -10,7 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path, PurePosixPath
-from typing import Any
+from types import ModuleType
 from urllib.parse import unquote
 
 import shapely
@@ -18,7 +18,7 @@ import shapely
 from layoutopt.farm import InputError, notice
 from layoutopt.farm.checks import at_most
 from layoutopt.farm.limits import MAX_FILE_BYTES, MAX_VERTICES
-from layoutopt.formats.parsing.text import decode, read_bytes, read_text
+from layoutopt.formats.parsing.text import decode, read_bytes, read_text, shortlist, unreadable
 from layoutopt.formats.site.features import Features
 from layoutopt.formats.site.projection import gis_module
 
@@ -113,22 +113,21 @@ def read_zipped(path: Path, layer: str | None, points: bool) -> Features:
 def _unpack(
     path: Path, choose: Callable[[list[PurePosixPath]], list[PurePosixPath]]
 ) -> dict[PurePosixPath, bytes]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(read_bytes(path))) as archive:
-            members = {PurePosixPath(info.filename): info for info in archive.infolist()}
-            chosen = choose([name for name in members if name.name and not name.name.startswith("._")])
-            size = sum(members[name].file_size for name in chosen)
-            at_most("bytes, unpacked,", size, MAX_FILE_BYTES, "clip it to the site")
-            at_most("files", len(chosen), 200, "unpack it, and give one")
-            found = {}
-            for name in chosen:
-                with archive.open(members[name]) as member:
-                    found[name] = member.read(members[name].file_size)
-            return found
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
-        raise InputError(f"the archive cannot be unpacked ({error}); export it again") from None
+    errors = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
+    with (
+        unreadable("the archive cannot be unpacked", "export it again", *errors),
+        zipfile.ZipFile(io.BytesIO(read_bytes(path))) as archive,
+    ):
+        members = {PurePosixPath(info.filename): info for info in archive.infolist()}
+        chosen = choose([name for name in members if name.name and not name.name.startswith("._")])
+        size = sum(members[name].file_size for name in chosen)
+        at_most("bytes, unpacked,", size, MAX_FILE_BYTES, "clip it to the site")
+        at_most("files", len(chosen), 200, "unpack it, and give one")
+        found = {}
+        for name in chosen:
+            with archive.open(members[name]) as member:
+                found[name] = member.read(members[name].file_size)
+        return found
 
 
 def _kml_layers(text: str, points: bool) -> tuple[dict[str, Features], list[str]]:
@@ -152,7 +151,7 @@ def _kml_layers(text: str, points: bool) -> tuple[dict[str, Features], list[str]
 
 def _together(path: Path, layers: dict[str, Features], links: list[str], layer: str | None) -> Features:
     if links:
-        listed = ", ".join(f"'{link[:100]}'" for link in links[:5]) + ", …" * (len(links) > 5)
+        listed = shortlist((f"'{link[:100]}'" for link in links), 5)
         message = f"network links are not followed ({listed}); save what they show as KML, and give that"
         if not layers:
             raise InputError(f"it holds no shapes of its own, and {message}")
@@ -194,7 +193,7 @@ def _read_layers(path: Path, layer: str | None, points: bool) -> dict[str, Featu
     return {name: layers[name] for name in (wanted if wanted and path.suffix != ".kml" else drawn)}
 
 
-def _read_layer(pyogrio: Any, path: Path, name: str) -> Features:
+def _read_layer(pyogrio: ModuleType, path: Path, name: str) -> Features:
     meta, _, shapes, columns = pyogrio.raw.read(path.resolve(), layer=name, max_features=MAX_VERTICES + 1)
     at_most("features", len(shapes), MAX_VERTICES, "clip the file to the site")
     drawn = [i for i, shape in enumerate(shapes) if shape is not None]

@@ -89,7 +89,7 @@ def nest(rings: Sequence[BaseGeometry]) -> BaseGeometry:
 
 
 def enclosed(shape: BaseGeometry) -> BaseGeometry:
-    """The ground within a boundary's polygons, and within its lines taken as outlines."""
+    """The area within a boundary's polygons, and within its lines taken as outlines."""
     polygons, lines, points = _by_kind(shape)
     closed = [line for line in lines if _nearly_closed(line)]
     # Beside real outlines, an open line is a road or a cable.
@@ -104,7 +104,7 @@ def enclosed(shape: BaseGeometry) -> BaseGeometry:
 
 
 def excluded(shape: BaseGeometry, setback_m: float) -> BaseGeometry:
-    """The ground that an exclusion takes: its polygons and closed lines, and the setback round everything."""
+    """The area that an exclusion takes: its polygons and closed lines, and the setback round everything."""
     polygons, lines, points = _by_kind(shape)
     polygons += [ring(shapely.get_coordinates(line)) for line in lines if _nearly_closed(line)]
     thin = points + [line for line in lines if not _nearly_closed(line)]
@@ -121,7 +121,7 @@ def excluded(shape: BaseGeometry, setback_m: float) -> BaseGeometry:
 
 
 def without_holes(shape: BaseGeometry) -> list[BaseGeometry]:
-    """The same ground in pieces that have no holes, for formats that know none."""
+    """The same area in pieces that have no holes, for formats that know none."""
     pieces, waiting = [], parts(shape)
     while waiting:
         polygon = waiting.pop()

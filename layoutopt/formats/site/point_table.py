@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from layoutopt.farm import Floats, InputError, notice
+from layoutopt.farm import Floats, InputError, Ints, notice
 from layoutopt.farm.checks import at_most
 from layoutopt.farm.limits import MAX_TURBINES, MAX_VERTICES
 from layoutopt.formats.parsing import units
@@ -65,7 +65,7 @@ def read_layout_table(path: Path) -> Layout:
     at_most("turbines", len(table), MAX_TURBINES, "split the farm")
     points, positions = _positions(table, path, shapely.MultiPoint)
     if not table.headers and (words := sorted(set(range(table.width)) - positions)):
-        table = replace(table, headers=["name" * (index == words[0]) for index in range(table.width)])
+        table = table.headed({words[0]: "name"})
     return read_turbines(table, points, positions)
 
 
@@ -86,8 +86,7 @@ def _headed(table: Table, path: Path, counter: str) -> Table:
         )
     first, x, north = (index + 1 for index in numeric[:3])
     notice(f"{path}: with no header, column {first} is taken to number the rows, {x} as x and {north} as y")
-    names = dict(zip(numeric, (counter, "x", "y"), strict=False))
-    return replace(table, headers=[names.get(index, "") for index in range(table.width)], commented=False)
+    return table.headed(dict(zip(numeric, (counter, "x", "y"), strict=False)))
 
 
 def _first(table: Table, names: tuple[str, ...]) -> int | None:
@@ -127,7 +126,7 @@ def _sidecar(path: Path) -> str | None:
     return read_text(beside).strip() if os.path.isfile(beside) else None
 
 
-def _parcels(table: Table) -> list[np.ndarray]:
+def _parcels(table: Table) -> list[Ints]:
     """The rows of each outline."""
     columns = [
         index
@@ -143,7 +142,7 @@ def _parcels(table: Table) -> list[np.ndarray]:
     return _group(table, columns)
 
 
-def _group(table: Table, columns: list[int]) -> list[np.ndarray]:
+def _group(table: Table, columns: list[int]) -> list[Ints]:
     groups: dict[tuple[str, ...], list[int]] = {}
     key = ("",) * len(columns)
     for number, row in enumerate(table.rows):

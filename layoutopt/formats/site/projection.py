@@ -2,17 +2,21 @@
 
 import importlib
 from functools import lru_cache
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
 from layoutopt.farm import Case, Floats, InputError, Projection
 
+if TYPE_CHECKING:
+    from pyproj import CRS, Transformer
+
 WGS84 = "EPSG:4326"
 
 
-def gis_module(name: str) -> Any:
+def gis_module(name: str) -> ModuleType:
     """pyproj or pyogrio, which are optional."""
     try:
         return importlib.import_module(name)
@@ -23,7 +27,7 @@ def gis_module(name: str) -> Any:
 
 
 @lru_cache(maxsize=32)
-def parse_crs(text: str) -> Any:
+def parse_crs(text: str) -> "CRS":
     """A `pyproj.CRS` from an EPSG code, WKT or a PROJ string."""
     pyproj = gis_module("pyproj")
     try:
@@ -47,7 +51,7 @@ def is_metric(crs: str | None) -> bool:
 
 
 @lru_cache(maxsize=32)
-def _transformer(source: str, target: str) -> Any:
+def _transformer(source: str, target: str) -> "Transformer":
     pyproj = gis_module("pyproj")
     try:
         return pyproj.Transformer.from_crs(parse_crs(source), parse_crs(target), always_xy=True)

@@ -7,24 +7,23 @@ from pathlib import Path
 from layoutopt.farm import InputError
 from layoutopt.formats.iea37 import boundary_from_iea37, is_iea37, layout_from_iea37
 from layoutopt.formats.parsing.builtin import user_path
+from layoutopt.formats.parsing.reader_options import reader_for
 from layoutopt.formats.parsing.text import in_file, suffix_of
 from layoutopt.formats.site import gis
 from layoutopt.formats.site.features import Features
-from layoutopt.formats.site.geojson import read_geojson
 from layoutopt.formats.site.point_table import read_layout_table, read_vertex_table
 from layoutopt.formats.site.shapes import Layout, Located, circle
 from layoutopt.formats.windio.document import load_windio
 from layoutopt.formats.windio.site import boundary_from_windio, exclusions_from_windio, layout_from_windio
 
-# Each takes the path, the layer if one is named, and whether points are wanted. Any other suffix is a table.
-GIS_READERS: dict[str, Callable[[Path, str | None, bool], Features]] = {
-    ".geojson": read_geojson,
-    ".json": read_geojson,
-    ".shp": gis.read_binary,
-    ".gpkg": gis.read_binary,
-    ".kml": gis.read_kml,
-    ".kmz": gis.read_kmz,
-    ".zip": gis.read_zipped,
+# Each function takes the path, the layer if one is named, and whether points are wanted, and returns
+# `Features`. Any other file is a table.
+FORMATS = {
+    ".geojson .json": "geojson:read_geojson",
+    ".shp .gpkg": "gis:read_binary",
+    ".kml": "gis:read_kml",
+    ".kmz": "gis:read_kmz",
+    ".zip": "gis:read_zipped",
 }
 _WINDIO = (".yaml", ".yml")
 
@@ -38,7 +37,7 @@ def read_area(source: str | Path, base_dir: Path | None = None, *, exclusion: bo
             return circle(values[0], values[1], values[2], source=text)
     path, layer = _find(source, base_dir)
     with in_file(path):
-        if read := GIS_READERS.get(suffix_of(path)):
+        if read := _gis_reader(path):
             return read(path, layer, False).area(str(path), exclusion)
         if suffix_of(path) not in _WINDIO:
             return read_vertex_table(path, exclusion)
@@ -55,12 +54,16 @@ def read_layout(source: str | Path, base_dir: Path | None = None) -> Layout:
     """Turbine positions, from `FILE` or `FILE#LAYER`."""
     path, layer = _find(source, base_dir)
     with in_file(path):
-        if read := GIS_READERS.get(suffix_of(path)):
+        if read := _gis_reader(path):
             return read(path, layer, True).layout(str(path))
         if suffix_of(path) in _WINDIO:
             data = load_windio(path)
             return layout_from_iea37(path) if is_iea37(data) else layout_from_windio(data, str(path))
         return read_layout_table(path)
+
+
+def _gis_reader(path: Path) -> Callable[[Path, str | None, bool], Features] | None:
+    return reader_for(path, FORMATS, __package__, None)
 
 
 def _find(source: str | Path, base_dir: Path | None) -> tuple[Path, str | None]:
@@ -70,6 +73,6 @@ def _find(source: str | Path, base_dir: Path | None) -> tuple[Path, str | None]:
         if path.suffix.lower() in gis.SHAPEFILE_COMPANIONS:
             raise InputError(f"{path}: this is a part of a shapefile; give {path.with_suffix('.shp').name}")
         return path, None
-    if name and os.path.isfile(whole := user_path(name, base_dir)) and suffix_of(whole) in GIS_READERS:
+    if name and os.path.isfile(whole := user_path(name, base_dir)) and _gis_reader(whole):
         return whole, layer
     raise InputError(f"{path}: there is no such file on this computer; check its name and folder")

@@ -64,7 +64,7 @@ class Layout:
         return int(shapely.get_num_coordinates(self.points.shape))
 
 
-def pairs(x: Any, y: Any, where: str = "the table") -> Floats:
+def pairs(x: object, y: object, where: str = "the table") -> Floats:
     """`[point][x, y]` from two lists."""
     x = numbers(f"x in {where}", x, -MAX_COORDINATE_M, MAX_COORDINATE_M)
     y = numbers(f"y in {where}", y, -MAX_COORDINATE_M, MAX_COORDINATE_M)
@@ -76,12 +76,12 @@ def pairs(x: Any, y: Any, where: str = "the table") -> Floats:
     return np.column_stack([x, y])
 
 
-def circle(x: Any, y: Any, radius_m: Any, crs: str | None = None, source: str = "") -> Located:
+def circle(x: object, y: object, radius_m: object, crs: str | None = None, source: str = "") -> Located:
     centre = shapely.Point(number("the circle's x", x), number("the circle's y", y))
     return Located(centre, crs, source, number("the circle's radius in m", radius_m))
 
 
-def setback(value: Any) -> float:
+def setback(value: object) -> float:
     return 0.0 if value is None else number("the setback in m", value, 0, 100_000)
 
 
@@ -101,7 +101,7 @@ def unlabelled(shape: BaseGeometry, source: str) -> Located:
     return Located(shape, DEGREES, source)
 
 
-def flag(value: Any) -> bool:
+def flag(value: object) -> bool:
     """Yes or no, as tables and attributes spell it."""
     word = "" if value is None else str(value).strip().lower()
     if word in _YES or word in _NO:

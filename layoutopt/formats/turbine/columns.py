@@ -10,13 +10,11 @@ from layoutopt.farm import InputError, notice
 from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
 from layoutopt.formats.parsing import units
 from layoutopt.formats.parsing.cells import MISSING, numeral
+from layoutopt.formats.parsing.table import SPEED as WIND_SPEED
 from layoutopt.formats.parsing.table import Column, Table
 from layoutopt.formats.turbine.facts import DENSITY_WORD, plain, split_header
-from layoutopt.formats.wind import columns as wind_columns
 
-SPEED = replace(
-    wind_columns.SPEED, names=(*wind_columns.SPEED.names, "v", "u", "v hub", "wind speed at hub height")
-)
+SPEED = replace(WIND_SPEED, names=(*WIND_SPEED.names, "v", "u", "v hub", "wind speed at hub height"))
 POWER = Column(
     "power",
     ("power", "p", "power output", "output", "electrical power", "electric power", "active power", "pel")
@@ -39,6 +37,7 @@ class Source(NamedTuple):
 
     table: Table
     column: int
+    kind: Column
     density: float | None
 
 
@@ -77,7 +76,7 @@ def sources(name: str, table: Table, column: Column) -> list[Source]:
     table = replace(table, headers=[header.name for header in headers])
     if len(chosen) > 1 and None in chosen:
         chosen.setdefault(STANDARD_AIR_DENSITY_KG_M3, chosen.pop(None))
-    return [Source(table, index, density) for density, index in chosen.items()]
+    return [Source(table, index, column, density) for density, index in chosen.items()]
 
 
 def stacks(name: str, table: Table) -> dict[float | None, Table]:
@@ -87,7 +86,7 @@ def stacks(name: str, table: Table) -> dict[float | None, Table]:
         # A mode that changes along one curve is the controller's region, not another curve.
         if len(set(modes)) > 1 and _repeats_speeds(table):
             notice(f"{name} has {len(set(modes))} modes; using the first, '{modes[0][:40]}'")
-            table = _rows(table, modes == modes[0])
+            table = table.part(np.flatnonzero(modes == modes[0]))
     for index, header in enumerate(table.headers):
         if DENSITY_WORD.search(plain(header)) and not split_header(header).density:
             density = table.numbers(index, gaps=True)
@@ -97,7 +96,7 @@ def stacks(name: str, table: Table) -> dict[float | None, Table]:
                     return {float(given[0]): table}
                 if _repeats_speeds(table):
                     table.refuse(index, np.isnan(density), "gives no air density; fill it")
-                    return {float(value): _rows(table, density == value) for value in given}
+                    return {float(value): table.part(np.flatnonzero(density == value)) for value in given}
             notice(f"{name}: {table.label(index)} is not one air density for each curve, and is not used")
     return {None: table}
 
@@ -117,8 +116,3 @@ def mention_other_columns(name: str, table: Table) -> None:
 
 def _repeats_speeds(table: Table) -> bool:
     return len(set(table.texts(table.require(SPEED)))) < 0.75 * len(table)
-
-
-def _rows(table: Table, keep: np.ndarray) -> Table:
-    kept = np.flatnonzero(keep)
-    return replace(table, rows=[table.rows[i] for i in kept], lines=[table.lines[i] for i in kept])

@@ -1,7 +1,6 @@
 """What every turbine format shares: tidy curves, and power checked against the wind's own."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,7 @@ _POSSIBLE_CP = (0.005, 4.0)
 _CP_STEP_MS = 0.1
 
 
-def tidy_curve(what: str, speed_ms: Any, values: Any) -> Curve:
+def tidy_curve(what: str, speed_ms: object, values: object) -> Curve:
     """A curve from points in any order, with repeats and a standstill's own consumption removed."""
     speed, value = numbers(f"the wind speed of {what}", speed_ms, 0, 200), numbers(what, values)
     if len(speed) != len(value) or len(speed) < 2:
@@ -73,8 +72,8 @@ def power_from_cp(
 
 
 def peak_cp(power_kw: Curve, diameter_m: float, density: float = STANDARD_AIR_DENSITY_KG_M3) -> float:
-    """The highest share of the wind's power that the curve claims."""
-    # Rounding makes the share meaningless in the lightest winds.
+    """The highest fraction of the wind's power that the curve claims."""
+    # Rounding makes the fraction meaningless in the lightest winds.
     return float(
         (power_kw.values / wind_power_kw(np.maximum(power_kw.speed_ms, 3), diameter_m, density)).max()
     )
@@ -94,24 +93,25 @@ def checked(turbine: Turbine, warn: bool = False) -> Turbine:
     return turbine
 
 
-def at_density(tables: dict[float, Turbine], density: float) -> Turbine:
+def at_density(tables: dict[float, Turbine], density: float | None) -> Turbine:
     """Between two tables, their blend. Outside them, the nearest, which keeps its own density."""
+    density = density or STANDARD_AIR_DENSITY_KG_M3
     low = max((key for key in tables if key <= density), default=min(tables))
     high = min((key for key in tables if key >= density), default=max(tables))
     thin, dense = tables[low], tables[high]
     if low == high:
         return thin
-    share = (density - low) / (high - low)
+    weight = (density - low) / (high - low)
 
     def blend(first: Curve, second: Curve) -> Curve:
         speed = np.union1d(first.speed_ms, second.speed_ms)
         a, b = (np.interp(speed, curve.speed_ms, curve.values, left=0, right=0) for curve in (first, second))
-        return Curve(speed, a + share * (b - a))
+        return Curve(speed, a + weight * (b - a))
 
     return replace(
         thin,
         power_kw=blend(thin.power_kw, dense.power_kw),
         ct=blend(thin.ct, dense.ct),
-        idle_ct=thin.idle_ct + share * (dense.idle_ct - thin.idle_ct),
+        idle_ct=thin.idle_ct + weight * (dense.idle_ct - thin.idle_ct),
         air_density_kg_m3=density,
     )

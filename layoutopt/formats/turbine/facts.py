@@ -3,13 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from layoutopt.farm import notice
 from layoutopt.formats.parsing import units
+from layoutopt.formats.parsing.cells import NUMBER, decimal
 
-_NUMBER = r"\d+(?:[.,]\d+)?"
 _KG_M3 = r"kg[ /_.·*]*(?:per[ _])?m\^?-?3"
 _DENSITY_WORD = r"(?:air[ _-]*)?density|(?:luft)?dichte|densit[eé]|densidad|(?<![a-z])rho(?![a-z])|ρ"
 DENSITY_WORD = re.compile(rf"(?<!power )(?:{_DENSITY_WORD})|{_KG_M3}")
@@ -38,8 +37,7 @@ class Header(NamedTuple):
     mode: str
 
 
-@dataclass(frozen=True)
-class Facts:
+class Facts(NamedTuple):
     density: float | None = None
     diameter_m: float | None = None
     hub_height_m: float | None = None
@@ -67,13 +65,15 @@ def split_header(header: str) -> Header:
         return Header(header, None, "")
     text = re.sub(r"(?<![a-z])(at|for|bei)(?![a-z])|@", "", text)
     text = re.sub(r"[(\[][\W_]*[)\]]", "", text).strip(" _,;")
-    return Header(text, _float(density[density.lastindex or 0]) if density else None, mode[0] if mode else "")
+    return Header(
+        text, decimal(density[density.lastindex or 0]) if density else None, mode[0] if mode else ""
+    )
 
 
 def read_facts(name: str, lines: list[str]) -> Facts:
     """The facts in lines of prose. Those that we cannot use get a notice."""
     lines = [plain(line) for line in lines]
-    densities = {_float(found[1] or found[2]) for line in lines for found in _DENSITY.finditer(line)}
+    densities = {decimal(found[1] or found[2]) for line in lines for found in _DENSITY.finditer(line)}
     about_density = [line for line in lines if DENSITY_WORD.search(line)]
     if about_density and len(densities) != 1:
         notice(
@@ -90,11 +90,11 @@ def read_facts(name: str, lines: list[str]) -> Facts:
 def _stated(name: str, lines: list[str], what: str, label: str, known: Mapping[str, float]) -> float | None:
     filler = r"(?:[ _-]*(?:wind|speed|of|is))*"
     unit = r"[a-z/]+"
-    after = rf"(?:{label}){filler}[ _(\[]*({unit})?[)\]\s:=,;]*({_NUMBER})((?:[,;/] ?{_NUMBER})*) ?({unit})?"
-    before = rf"({_NUMBER}) ?({unit}) (?:rotor )?(?:{label})(?!\s*[:=])"
+    after = rf"(?:{label}){filler}[ _(\[]*({unit})?[)\]\s:=,;]*({NUMBER})((?:[,;/] ?{NUMBER})*) ?({unit})?"
+    before = rf"({NUMBER}) ?({unit}) (?:rotor )?(?:{label})(?!\s*[:=])"
     for line in lines:
         if (found := re.search(before, line)) and units.squash(found[2]) in known:
-            return _float(found[1]) * known[units.squash(found[2])]
+            return decimal(found[1]) * known[units.squash(found[2])]
         found = re.search(after, line)
         if not found or (found[1] and units.squash(found[1]) not in known):
             continue
@@ -102,9 +102,5 @@ def _stated(name: str, lines: list[str], what: str, label: str, known: Mapping[s
         if found[3] or re.fullmatch(r"\d+,\d{2,}", value):  # a list, or a comma that could be anything
             notice(f"{name}: '{line[:60]}' gives no single {what}, and is not used")
             return None
-        return _float(value) * known.get(units.squash(found[1] or found[4] or ""), 1.0)
+        return decimal(value) * known.get(units.squash(found[1] or found[4] or ""), 1.0)
     return None
-
-
-def _float(text: str) -> float:
-    return float(text.replace(",", "."))

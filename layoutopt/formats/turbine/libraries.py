@@ -8,7 +8,7 @@ import numpy as np
 
 from layoutopt.farm import Curve, InputError, Turbine
 from layoutopt.farm.checks import number
-from layoutopt.formats.parsing.cells import Row, numeral
+from layoutopt.formats.parsing.cells import Row, decimal, numeral
 from layoutopt.formats.parsing.reader_options import TurbineOptions
 from layoutopt.formats.parsing.text import read_text
 from layoutopt.formats.parsing.units import squash
@@ -26,7 +26,7 @@ def read_pow(path: Path, options: TurbineOptions) -> Turbine:
         raise InputError(
             f"this .pow file is not WindPower's, with a name and 34 numbers, one a line; {EXPORT}"
         )
-    diameter_m, _, cut_out_ms, cut_in_ms, *values = (float(line.replace(",", ".")) for line in lines)
+    diameter_m, _, cut_out_ms, cut_in_ms, *values = map(decimal, lines)
     power = cut(tidy_curve("the power", np.arange(1, 31), values), cut_in_ms, cut_out_ms)
     return _turbine(name or path.stem, diameter_m, power, options)
 

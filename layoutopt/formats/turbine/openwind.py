@@ -5,21 +5,19 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from layoutopt.farm import Curve, InputError, Turbine, notice
+from layoutopt.farm import Curve, Floats, InputError, Turbine, notice
 from layoutopt.farm.checks import number
-from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
 from layoutopt.formats.parsing.reader_options import TurbineOptions
-from layoutopt.formats.parsing.text import read_text
+from layoutopt.formats.parsing.text import parse_xml, read_text
 from layoutopt.formats.turbine.curves import at_density, cut, tidy_curve
 from layoutopt.formats.turbine.libraries import EXPORT
 from layoutopt.formats.turbine.thrust import missing_ct
-from layoutopt.formats.turbine.wasp import parse_xml
 
 _COULD_MATTER = ("temperatureshutdown", "tilt", "highcutin", "lowcutout", "hysteresis", "derat")
 
 
 def read_owtg(path: Path, options: TurbineOptions) -> Turbine:
-    root = parse_xml(path, read_text(path), "Openwind")
+    root = parse_xml(read_text(path), "export the turbine again from Openwind")
     name = (root.findtext("Name") or "").strip() or path.stem
     tables = root.findall("Power_Tables/*[Values]")
     if not tables:
@@ -41,7 +39,7 @@ def read_owtg(path: Path, options: TurbineOptions) -> Turbine:
         nearest = min(thrusts, key=lambda other: abs(other - density), default=None)
         ct = missing_ct(options.estimate_ct) if nearest is None else thrusts[nearest]
         turbines[density] = Turbine(name, diameter_m, hub_height_m, power, ct, air_density_kg_m3=density)
-    turbine = at_density(turbines, options.air_density_kg_m3 or STANDARD_AIR_DENSITY_KG_M3)
+    turbine = at_density(turbines, options.air_density_kg_m3)
     if thrusts and (end := turbine.ct.speed_ms[-1]) < turbine.cut_out_ms:
         notice(f"{name}: its Ct ends at {end:g} m/s, so it casts no wake from there to cut-out")
     return turbine
@@ -53,7 +51,7 @@ def _value(element: Element | None, tag: str) -> float:
     return number(f"the value of <{tag}>", element.get("value"))
 
 
-def _values(parent: Element | None) -> np.ndarray:
+def _values(parent: Element | None) -> Floats:
     items = [] if parent is None else [item for item in parent if item.tag not in ("Count", "Rows", "Type")]
     return np.array([_value(item, item.tag) for item in items])
 

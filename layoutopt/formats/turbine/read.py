@@ -1,6 +1,5 @@
 """A turbine from a built-in name or a file in any format."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,24 +7,30 @@ from layoutopt.farm import InputError, Turbine
 from layoutopt.farm.checks import number
 from layoutopt.formats.iea37 import is_iea37, turbine_from_iea37
 from layoutopt.formats.parsing.builtin import resolve
-from layoutopt.formats.parsing.reader_options import TurbineOptions, mention_unused
+from layoutopt.formats.parsing.reader_options import TurbineOptions, mention_unused, reader_for
 from layoutopt.formats.parsing.text import in_file, suffix_of
 from layoutopt.formats.parsing.yaml_file import read_yaml
 from layoutopt.formats.turbine.curves import checked
 from layoutopt.formats.turbine.floris import turbine_from_floris
-from layoutopt.formats.turbine.libraries import EXPORT, read_pow
+from layoutopt.formats.turbine.libraries import EXPORT
 from layoutopt.formats.turbine.native import turbine_from_dict, turbine_to_dict
-from layoutopt.formats.turbine.openwind import read_owtg
 from layoutopt.formats.turbine.table import read_turbine_table
 from layoutopt.formats.turbine.thrust import missing_ct, with_thrust
-from layoutopt.formats.turbine.wasp import read_wtg
 from layoutopt.formats.windio.document import is_windio, load_windio
 from layoutopt.formats.windio.turbine import turbine_from_windio, turbine_in
 
 __all__ = ["read_turbine", "turbine_from_dict", "turbine_to_dict"]
 
+# Each function takes the path and `TurbineOptions`, and returns a `Turbine`. Any other file is a table.
+FORMATS = {
+    ".yaml .yml .json": "read:read_document",
+    ".wtg .xml": "wasp:read_wtg",
+    ".owtg": "openwind:read_owtg",
+    ".pow": "libraries:read_pow",
+}
 
-def _read_yaml(path: Path, options: TurbineOptions) -> Turbine:
+
+def read_document(path: Path, options: TurbineOptions) -> Turbine:
     if is_windio(path):
         data = turbine_in(load_windio(path))
         performance = data.get("performance") if isinstance(data, dict) else None
@@ -45,22 +50,6 @@ def _read_yaml(path: Path, options: TurbineOptions) -> Turbine:
     return turbine_from_dict(data, path.stem)
 
 
-# Any other file is a table.
-_READERS: dict[str, Callable[[Path, TurbineOptions], Turbine]] = {
-    ".yaml": _read_yaml,
-    ".yml": _read_yaml,
-    ".json": _read_yaml,
-    ".wtg": read_wtg,
-    ".xml": read_wtg,
-    ".owtg": read_owtg,
-    ".pow": read_pow,
-}
-_UNREAD = {
-    ".trbx": "a WindFarmer turbine",
-    ".trb": "a WindFarmer turbine",
-}
-
-
 def read_turbine(
     name_or_path: str | Path,
     *,
@@ -77,20 +66,23 @@ def read_turbine(
     `air_density_kg_m3` is the site's, and chooses among the tables of a file that has several.
     `power_unit` is for a table that states none. `estimate_ct` is for a turbine without Ct.
     """
-    sizes = {"diameter_m": diameter_m, "hub_height_m": hub_height_m}
-    size = {key: number(key, value, 0.1, 1000) for key, value in sizes.items() if value is not None}
-    if air_density_kg_m3 is not None:
-        air_density_kg_m3 = number("the air density in kg/m3", air_density_kg_m3, 0.3, 2)
     options = TurbineOptions(
-        size.get("diameter_m"), size.get("hub_height_m"), air_density_kg_m3, power_unit, estimate_ct
+        None if diameter_m is None else number("diameter_m", diameter_m, 0.1, 1000),
+        None if hub_height_m is None else number("hub_height_m", hub_height_m, 0.1, 1000),
+        None if air_density_kg_m3 is None else number("the air density in kg/m3", air_density_kg_m3, 0.3, 2),
+        power_unit,
+        estimate_ct,
     )
     path = resolve("turbines", name_or_path, base_dir)
-    suffix = suffix_of(path)
-    reader = _READERS.get(suffix, read_turbine_table)
+    reader = reader_for(path, FORMATS, __package__, read_turbine_table)
     if reader is not read_turbine_table:
         mention_unused(path, "plain tables", {"--power-unit": power_unit})
     with in_file(path):
-        if suffix in _UNREAD:
-            raise InputError(f"this is {_UNREAD[suffix]}, which we do not read; {EXPORT}")
-        turbine = replace(reader(path, options), **size)  # type: ignore[arg-type]
+        if suffix_of(path) in (".trbx", ".trb"):
+            raise InputError(f"this is a WindFarmer turbine, which we do not read; {EXPORT}")
+        turbine = reader(path, options)
+        diameter_m = options.diameter_m or turbine.diameter_m
+        turbine = replace(
+            turbine, diameter_m=diameter_m, hub_height_m=options.hub_height_m or turbine.hub_height_m
+        )
         return with_thrust(checked(turbine, warn=True), estimate_ct)

@@ -10,7 +10,7 @@ from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
 from layoutopt.formats.parsing import units
 from layoutopt.formats.parsing.cells import Row, read_rows
 from layoutopt.formats.parsing.reader_options import TurbineOptions, unit_factor
-from layoutopt.formats.parsing.table import Column, Table, table_from_rows
+from layoutopt.formats.parsing.table import Table, table_from_rows
 from layoutopt.formats.turbine.columns import (
     CP,
     CT,
@@ -47,18 +47,19 @@ def read_turbine_table(path: Path, options: TurbineOptions) -> Turbine:
     options = replace(options, diameter_m=diameter_m, hub_height_m=hub_height_m)
     turbines = {}
     for stacked, part in stacks(name, table).items():
-        powers, thrusts = _either(name, part, POWER, CP), _either(name, part, CT, THRUST)
-        if not powers[1]:
+        powers = sources(name, part, POWER) or sources(name, part, CP)
+        thrusts = sources(name, part, CT) or sources(name, part, THRUST)
+        if not powers:
             raise InputError(f"found no power among {table.listing()}; head its column 'power'")
-        for power in powers[1]:
+        for power in powers:
             density = power.density or stacked or facts.density or _only_density(table)
-            turbine = _turbine(path, powers[0], power._replace(density=density), thrusts, facts, options)
+            turbine = _turbine(path, power._replace(density=density), thrusts, facts, options)
             turbines[turbine.air_density_kg_m3] = turbine
     mention_other_columns(name, table)
     if set(turbines) != {STANDARD_AIR_DENSITY_KG_M3}:
         listed = ", ".join(f"{density:g}" for density in sorted(turbines))
         notice(f"{name} gives its power at an air density of {listed} kg/m3")
-    turbine = at_density(turbines, options.air_density_kg_m3 or STANDARD_AIR_DENSITY_KG_M3)
+    turbine = at_density(turbines, options.air_density_kg_m3)
     return _running(name, turbine, facts)
 
 
@@ -72,7 +73,7 @@ def _headed(name: str, table: Table) -> Table:
     order = dict(zip(numeric, ("speed", "power", "Ct"), strict=False))
     *first, last = order.values()
     notice(f"{name} has no header; its columns are taken as {', '.join(first)} and {last}")
-    return replace(table, headers=[order.get(index, "") for index in range(table.width)], commented=False)
+    return table.headed(order)
 
 
 def _prose(rows: list[Row], separator: str, table: Table) -> list[str]:
@@ -120,43 +121,37 @@ def _size(name: str, facts: Facts, options: TurbineOptions) -> list[float]:
     return [given or stated or 0 for given, stated in sizes.values()]
 
 
-def _either(name: str, table: Table, first: Column, second: Column) -> tuple[Column, list[Source]]:
-    found = sources(name, table, first)
-    return (first, found) if found else (second, sources(name, table, second))
-
-
 def _turbine(
     path: Path,
-    kind: Column,
     power: Source,
-    thrusts: tuple[Column, list[Source]],
+    thrusts: list[Source],
     facts: Facts,
     options: TurbineOptions,
 ) -> Turbine:
     diameter_m, density = options.diameter_m or 0, power.density or STANDARD_AIR_DENSITY_KG_M3
-    raw = _curve(power, kind)
-    if kind is CP:
+    raw = _curve(power)
+    if power.kind is CP:
         power_kw = power_from_cp(raw, diameter_m, density, capped=not facts.rated_kw)
         power_kw = Curve(power_kw.speed_ms, power_kw.values.clip(0, facts.rated_kw or None))
     else:
-        factor = _power_factor(power.table, power.column, raw, diameter_m, options.power_unit, facts.rated_kw)
+        factor = _power_factor(power, raw, diameter_m, options.power_unit, facts.rated_kw)
         power_kw = Curve(raw.speed_ms, raw.values * factor)
-    ct = _ct(*thrusts, raw, diameter_m, density)
-    if ct is None:
-        ct = missing_ct(options.estimate_ct, "add a column 'ct'")
+    ct = (
+        _ct(thrusts, raw, diameter_m, density)
+        if thrusts
+        else missing_ct(options.estimate_ct, "add a column 'ct'")
+    )
     return Turbine(path.stem, diameter_m, options.hub_height_m or 0, power_kw, ct, air_density_kg_m3=density)
 
 
-def _ct(kind: Column, found: list[Source], power: Curve, diameter_m: float, density: float) -> Curve | None:
-    """From the column that is nearest in density; None if there is none."""
-    if not found:
-        return None
+def _ct(found: list[Source], power: Curve, diameter_m: float, density: float) -> Curve:
+    """From the column that is nearest in density."""
     source = min(found, key=lambda one: abs((one.density or density) - density))
-    table, index, _ = source
+    table, index, kind, _ = source
     unit = table.unit(index, kind)
     if kind is THRUST and unit is None:
         raise InputError(f"{table.label(index)} states no unit; head it 'ct', or 'thrust [kN]' for a force")
-    curve = _curve(source, kind)
+    curve = _curve(source)
     speed_ms = table.read(SPEED)
     bare = np.isin(speed_ms, power.speed_ms[power.values > 0]) & ~np.isin(speed_ms, curve.speed_ms)
     table.refuse(index, bare, "leaves a running turbine without thrust; fill it or remove the row")
@@ -166,8 +161,8 @@ def _ct(kind: Column, found: list[Source], power: Curve, diameter_m: float, dens
     return Curve(curve.speed_ms, curve.values * speed / wind_power_kw(speed, diameter_m, density))
 
 
-def _curve(source: Source, column: Column) -> Curve:
-    table, index, _ = source
+def _curve(source: Source) -> Curve:
+    table, index, column, _ = source
     speed_ms = table.read(SPEED)
     table.refuse(table.require(SPEED), (speed_ms < 0) | (speed_ms > 200), "is not a wind speed; correct it")
     values = table.numbers(index, None if column is POWER else column, gaps=True)
@@ -203,9 +198,10 @@ def _running(name: str, turbine: Turbine, facts: Facts) -> Turbine:
 
 
 def _power_factor(
-    table: Table, index: int, raw: Curve, diameter_m: float, chosen: str | None, rated_kw: float | None
+    source: Source, raw: Curve, diameter_m: float, chosen: str | None, rated_kw: float | None
 ) -> float:
-    factor = unit_factor(table, index, POWER, chosen, "--power-unit")
+    table, index, *_ = source
+    factor = unit_factor(POWER, table.unit(index, POWER), chosen, "--power-unit", table.label(index))
     if factor is not None:
         return factor
     if "[-]" in table.headers[index] and 0.9 <= raw.values.max() <= 1.1:

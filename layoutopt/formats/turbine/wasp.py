@@ -2,13 +2,13 @@
 
 import re
 from pathlib import Path
-from typing import Any
+from xml.etree.ElementTree import Element
 
 from layoutopt.farm import Curve, InputError, Turbine, notice
 from layoutopt.farm.checks import number
 from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
 from layoutopt.formats.parsing.reader_options import TurbineOptions
-from layoutopt.formats.parsing.text import read_bytes, read_text
+from layoutopt.formats.parsing.text import parse_xml, read_bytes, read_text
 from layoutopt.formats.turbine.curves import at_density, cut, tidy_curve
 from layoutopt.formats.turbine.libraries import EXPORT
 from layoutopt.formats.turbine.thrust import missing_ct
@@ -17,12 +17,17 @@ from layoutopt.formats.turbine.thrust import missing_ct
 def read_wtg(path: Path, options: TurbineOptions) -> Turbine:
     if b"<" not in read_bytes(path).translate(None, b"\0 \t\r\n")[:12]:
         raise InputError(f"this is not WAsP's XML; windPRO's own files are also named .wtg. There, {EXPORT}")
-    root = parse_xml(path, read_text(path))
+    text = read_text(path)
+    end = re.search(r"</(\w+:)?WindTurbineGenerator\s*>", text)
+    if end and (rest := text[end.end() :].strip()) and not rest.startswith(("</", "<!--")):
+        notice(f"{path.name}: the text after the turbine's XML is not used: {rest[:40]!r}")
+        text = text[: end.end()]
+    root = parse_xml(text, "export the turbine again from WAsP")
     if root.find(".//{*}PerformanceTable") is None and not root.tag.endswith("WindTurbineGenerator"):
         raise InputError(f"this XML is a <{root.tag[:60]}>, not a WAsP turbine; {EXPORT}")
     name = root.get("Description", "").strip() or path.stem
     diameter_m = options.diameter_m or _attribute(root, "RotorDiameter")
-    heights = [height.text for height in root.iterfind(".//{*}Height") if (height.text or "").strip()]
+    heights = [one.text for one in root.iterfind(".//{*}Height") if one.text and one.text.strip()]
     if options.hub_height_m is None and not heights:
         raise InputError("it suggests no hub height; give --hub-height")
     hub_height_m = options.hub_height_m or _number("<Height>", heights[0])
@@ -45,10 +50,10 @@ def read_wtg(path: Path, options: TurbineOptions) -> Turbine:
             + f", '{label}'" * bool(label)
         )
     _mention_hysteresis(name, elements[0].find("{*}StartStopStrategy"))
-    return at_density(tables, options.air_density_kg_m3 or STANDARD_AIR_DENSITY_KG_M3)
+    return at_density(tables, options.air_density_kg_m3)
 
 
-def _mention_hysteresis(name: str, strategy: Any) -> None:
+def _mention_hysteresis(name: str, strategy: Element | None) -> None:
     pairs = {"LowSpeedCutOut": "LowSpeedCutIn", "HighSpeedCutIn": "HighSpeedCutOut"}
     unused = [
         f"{key} {value:g} m/s"
@@ -60,26 +65,11 @@ def _mention_hysteresis(name: str, strategy: Any) -> None:
         notice(f"{name}: its hysteresis ({', '.join(unused)}) is not used; it runs from cut-in to cut-out")
 
 
-def parse_xml(path: Path, text: str, program: str = "WAsP") -> Any:
-    from defusedxml import DefusedXmlException, ElementTree
-
-    end = re.search(r"</(\w+:)?WindTurbineGenerator\s*>", text)
-    if end and (rest := text[end.end() :].strip()) and not rest.startswith(("</", "<!--")):
-        notice(f"{path.name}: the text after the turbine's XML is not used: {rest[:40]!r}")
-        text = text[: end.end()]
-    try:
-        return ElementTree.fromstring(text.replace("\u00a0", " ").strip())
-    except ElementTree.ParseError as error:
-        raise InputError(f"not valid XML ({error}); export the turbine again from {program}") from None
-    except DefusedXmlException:
-        raise InputError("it declares XML entities, which we do not expand; remove its <!DOCTYPE>") from None
-
-
 def _number(what: str, text: str) -> float:
     return number(f"{what} '{text[:30]}'", text.replace(",", "."))
 
 
-def _attribute(element: Any, name: str, default: float | None = None) -> float:
+def _attribute(element: Element, name: str, default: float | None = None) -> float:
     text = element.get(name, "").strip()
     if text:
         return _number(name, text)
@@ -88,7 +78,7 @@ def _attribute(element: Any, name: str, default: float | None = None) -> float:
     return default
 
 
-def _curves(table: Any, density: float, estimate_ct: bool) -> list[Curve]:
+def _curves(table: Element, density: float, estimate_ct: bool) -> list[Curve]:
     points = table.findall(".//{*}DataPoint")
     speed = [_attribute(point, "WindSpeed") for point in points]
     strategy = table.find("{*}StartStopStrategy")

@@ -5,10 +5,11 @@ import re
 import numpy as np
 
 from layoutopt.farm import Floats, notice
+from layoutopt.formats.parsing.cells import NUMBER, decimal
 from layoutopt.formats.parsing.table import Table
 from layoutopt.formats.parsing.units import METRES_PER_SECOND, squash
 
-_NUMBER = r"(\d+(?:[.,]\d+)?)"
+_NUMBER = f"({NUMBER})"
 _TO = r"(?:-|\u2013|to|\.\.|, |(?<=\.\d) (?=\s*\d+\.\d))"
 RANGE = re.compile(rf"[\[(]?{_NUMBER}°?\s*{_TO}\s*{_NUMBER}[\])]?\s*(\D*)")
 _ABOVE = re.compile(
@@ -33,7 +34,7 @@ def range_ends(table: Table, index: int) -> Floats | None:
     cells = table.texts(index)
     if not all(map(RANGE.fullmatch, cells)):
         return None
-    return np.array([RANGE.sub(r"\1 \2", cell).replace(",", ".").split() for cell in cells], dtype=float).T
+    return np.array([_ends(cell) for cell in cells]).T
 
 
 def speed_ranges(table: Table, index: int, factor: float | None) -> tuple[Floats, Floats] | None:
@@ -46,10 +47,8 @@ def speed_ranges(table: Table, index: int, factor: float | None) -> tuple[Floats
     low, high = np.array([ends[cell] for cell in cells]).T
     backwards = (high <= low) & np.array([not _POINT.fullmatch(cell) for cell in cells])
     table.refuse(index, backwards, "is no range of speeds; put the lower one first")
-    if (
-        len({low < high for cell, (low, high) in ends.items() if RANGE.fullmatch(cell) or low == high > 0})
-        > 1
-    ):
+    kinds = {low < high for cell, (low, high) in ends.items() if RANGE.fullmatch(cell) or low == high > 0}
+    if len(kinds) > 1:
         return None  # single speeds among ranges: a slip, which is reported when they are read as numbers
     if (unbounded := np.isinf(high)).any():
         edges = np.unique(np.append(low, high[~unbounded]))
@@ -70,8 +69,8 @@ def speed_ranges(table: Table, index: int, factor: float | None) -> tuple[Floats
 
 def _ends(cell: str) -> tuple[float, float]:
     if closed := RANGE.fullmatch(cell):
-        return float(closed[1].replace(",", ".")), float(closed[2].replace(",", "."))
-    edge = float(re.findall(_NUMBER, cell)[0].replace(",", "."))
+        return decimal(closed[1]), decimal(closed[2])
+    edge = decimal(re.findall(_NUMBER, cell)[0])
     if _BELOW.fullmatch(cell):
         return 0.0, edge
     return edge, np.inf if _ABOVE.fullmatch(cell) else edge

@@ -6,19 +6,18 @@ import numpy as np
 
 from layoutopt.farm import InputError, notice
 from layoutopt.formats.parsing import units
-from layoutopt.formats.parsing.cells import MISSING, TOTALS, Row, numeral
+from layoutopt.formats.parsing.cells import MISSING, NUMBER, TOTALS, Row, decimal, numeral
 from layoutopt.formats.parsing.sheets import Share
 from layoutopt.formats.parsing.table import Table
 from layoutopt.formats.parsing.table_parts import CALM
 from layoutopt.formats.parsing.units import squash
 from layoutopt.formats.wind.climate import Calm
 
-_NUMBER = r"\d+(?:[.,]\d+)?"
 # As in "Calm (< 0.5 m/s): 4%", a note may give the speed below which the wind counts as calm.
 _THRESHOLD = re.compile(
-    rf"(?:[<≤]=?|below|under)\s*{_NUMBER}|{_NUMBER}\s*(?:m/s|km/h|mph|kn|kt)", re.IGNORECASE
+    rf"(?:[<≤]=?|below|under)\s*{NUMBER}|{NUMBER}\s*(?:m/s|km/h|mph|kn|kt)", re.IGNORECASE
 )
-_PER_CENT = re.compile(rf"({_NUMBER})\s*(?:%|per ?cent)", re.IGNORECASE)
+_PER_CENT = re.compile(rf"({NUMBER})\s*(?:%|per ?cent)", re.IGNORECASE)
 _LEAD = re.compile(r"\W*(?:(?:total|number|frequency|hours|of)\W+)*", re.IGNORECASE)
 _UNRECORDED = re.compile(r"missing(incomplete|data)?$|nodata$")
 
@@ -59,44 +58,41 @@ def _in_cells(table: Table, places: list[tuple[int, int]]) -> Calm:
     for (row, index), value in zip(places, values, strict=True):
         if value < 0:
             raise table.error(row, index, "is negative; correct it")
-    if len(places) == 1 and (share := _share(table.rows[places[0][0]][places[0][1]])) is not None:
-        return Calm(share, True)
+    if len(places) == 1 and (fraction := _fraction(table.rows[places[0][0]][places[0][1]])) is not None:
+        return Calm(fraction, True)
     return Calm(float(np.nansum(values)), False)
 
 
-def _share(cell: str) -> float | None:
+def _fraction(cell: str) -> float | None:
     if isinstance(cell, Share):
         return float(cell)
     found = numeral(cell)
-    return (
-        min(found.by_mark.values()) * units.FRACTION[found.unit]
-        if found and found.unit in units.FRACTION
-        else None
-    )
+    if found is None or found.unit not in units.FRACTION:
+        return None
+    return min(found.by_mark.values()) * units.FRACTION[found.unit]
 
 
 def _in_notes(notes: list[Row]) -> Calm | None:
     found: dict[Calm, int] = {}
     for line, cells, _ in notes:
-        text = _THRESHOLD.sub(
-            "", re.sub(r"(?<=\d) (?=\d+ ?%)", ".", " ".join(cells))
-        )  # split at a decimal comma
+        text = re.sub(r"(?<=\d) (?=\d+ ?%)", ".", " ".join(cells))  # split at a decimal comma
+        text = _THRESHOLD.sub("", text)
         word = CALM.search(text)
         if word is None or not re.search(r"\d", text):
             continue
         after = text[word.end() :]
-        bare = re.findall(rf"^\D*({_NUMBER})\D*$", after)
-        shares = _PER_CENT.findall(after) or _PER_CENT.findall(text) or bare * ("%" in text)
+        bare = re.findall(rf"^\D*({NUMBER})\D*$", after)
+        percentages = _PER_CENT.findall(after) or _PER_CENT.findall(text) or bare * ("%" in text)
         if isinstance(cells[-1], Share):
             found[Calm(float(cells[-1]), True)] = line
-        elif len(shares) == 1:
-            found[Calm(float(shares[0].replace(",", ".")) / 100, True)] = line
+        elif len(percentages) == 1:
+            found[Calm(decimal(percentages[0]) / 100, True)] = line
         elif bare and _LEAD.fullmatch(text[: word.start()]):
-            found[Calm(float(bare[0].replace(",", ".")), False)] = line
+            found[Calm(decimal(bare[0]), False)] = line
         else:
             notice(f"line {line} speaks of calms, and is not used; to count them, write such as 'Calm: 4%'")
-    shares_first = [calm for calm in found if calm.is_share] or list(found)
-    if len(shares_first) > 1:
-        lines = " and ".join(str(found[calm]) for calm in shares_first[:2])
+    fractions_first = [calm for calm in found if calm.is_fraction] or list(found)
+    if len(fractions_first) > 1:
+        lines = " and ".join(str(found[calm]) for calm in fractions_first[:2])
         raise InputError(f"lines {lines} give different calms; keep one table and one figure")
-    return next(iter(shares_first), None)
+    return next(iter(fractions_first), None)

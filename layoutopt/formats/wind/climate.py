@@ -19,7 +19,7 @@ class Calm(NamedTuple):
     """The time with no wind, which a table states apart from its frequencies."""
 
     amount: float
-    is_share: bool  # of all time; otherwise it is in the frequencies' own unit
+    is_fraction: bool  # of all time; otherwise it is in the frequencies' own unit
 
 
 def distance_from_whole(total: float) -> float:
@@ -28,7 +28,7 @@ def distance_from_whole(total: float) -> float:
 
 
 def probabilities(frequency: Floats, normalize: bool = False, counts: bool | None = None) -> Floats:
-    """Frequencies as shares of the year. `counts` says whether they count records or hours, if known."""
+    """Frequencies as probabilities. `counts` says whether they count records or hours, if known."""
     total = float(frequency.sum())
     if total <= 0:
         raise InputError("every frequency is zero; give at least one wind that blows")
@@ -53,31 +53,33 @@ def _are_counts(frequency: Floats) -> bool:
 def _beside_calms(
     frequency: Floats, calm: Calm, from_zero: bool, normalize: bool, counts: bool | None
 ) -> Floats:
-    """Shares of the year that leave room for the calms. `from_zero`: the lowest bin could hold them."""
+    """Probabilities that leave room for the calms. `from_zero`: the lowest bin could hold them."""
     total = float(frequency.sum())
-    if calm.is_share and calm.amount >= 1:
+    if calm.is_fraction and calm.amount >= 1:
         raise InputError(f"the calms are {calm.amount:.0%} of the time; correct them")
-    amount = total * calm.amount / (1 - calm.amount) if calm.is_share else calm.amount
+    amount = total * calm.amount / (1 - calm.amount) if calm.is_fraction else calm.amount
     if not counts and distance_from_whole(total) < min(distance_from_whole(total + amount), 0.005):
         whole = WHOLES[np.abs(total / WHOLES - 1).argmin()]
-        share = calm.amount if calm.is_share else calm.amount / whole
+        fraction = calm.amount if calm.is_fraction else calm.amount / whole
         if from_zero:
             notice("the frequencies are whole without the calms, so the lowest speeds are taken to hold them")
             return probabilities(frequency, normalize, counts)
-        if share < 1:
-            notice(f"calms are {100 * share:.3g}% of the time; the frequencies are taken to share the rest")
-            return probabilities(frequency, normalize, counts) * (1 - share)
-    if counts is None and calm.is_share and total > 100:
+        if fraction < 1:
+            notice(
+                f"calms are {100 * fraction:.3g}% of the time; the frequencies are taken to share the rest"
+            )
+            return probabilities(frequency, normalize, counts) * (1 - fraction)
+    if counts is None and calm.is_fraction and total > 100:
         counts = _are_counts(frequency)
-    shares = probabilities(np.append(frequency, amount), normalize, counts)
-    notice(f"calms are {100 * shares[-1]:.3g}% of the time, and give no power")
-    return shares[:-1]
+    probability = probabilities(np.append(frequency, amount), normalize, counts)
+    notice(f"calms are {100 * probability[-1]:.3g}% of the time, and give no power")
+    return probability[:-1]
 
 
 def rose_from_winds(
-    direction_deg: Any,
+    direction_deg: object,
     speed_ms: Any,
-    frequency: Any,
+    frequency: object,
     *,
     normalize: bool = False,
     counts: bool | None = None,
@@ -96,7 +98,7 @@ def rose_from_winds(
     if len(zero) and len(full):
         same = [sorted(zip(rose.speed_ms[rows], frequency[rows], strict=True)) for rows in (zero, full)]
         total, extra = frequency.sum(), frequency[full].sum()
-        if calm and not calm.is_share:
+        if calm and not calm.is_fraction:
             total += calm.amount
         with_both, without = distance_from_whole(total), distance_from_whole(total - extra)
         if same[0] == same[1] and with_both > min(without, NEAR_SUM):
@@ -108,8 +110,8 @@ def rose_from_winds(
             for row in full:
                 if (partner := partners.get(rose.speed_ms[row])) is not None:
                     frequency[partner] += frequency[row]
-                    share = frequency[row] / (frequency[partner] or 1)
-                    turbulence[partner] += share * (turbulence[row] - turbulence[partner])
+                    weight = frequency[row] / (frequency[partner] or 1)
+                    turbulence[partner] += weight * (turbulence[row] - turbulence[partner])
                     keep[row] = False
     if calm and calm.amount:
         lowest = rose.speed_ms - (0 if rose.bin_width_ms is None else rose.bin_width_ms / 2)

@@ -7,10 +7,11 @@ import numpy as np
 
 from layoutopt.farm import Floats, InputError, notice
 from layoutopt.formats.parsing import units
-from layoutopt.formats.parsing.reader_options import unit_factor_among
-from layoutopt.formats.parsing.table import BRACKETS, Column, Table
+from layoutopt.formats.parsing.reader_options import unit_factor
+from layoutopt.formats.parsing.table import BRACKETS, SPEED, Column, Table, header_key
 from layoutopt.formats.parsing.units import squash
 from layoutopt.formats.wind.bin_labels import range_ends, speed_ranges
+from layoutopt.formats.wind.heights import stated_height
 
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 _WORDS = str.maketrans({"n": "north", "e": "east", "s": "south", "w": "west"})
@@ -20,13 +21,6 @@ COMPASS = {
     for name in (point, point.translate(_WORDS))
 }
 
-SPEED = Column(
-    "wind speed",
-    ("speed", "wind speed", "ws", "wspd", "spd", "wind spd", "velocity", "wind velocity", "vel", "wind", "ff")
-    + ("speed bin", "wind speed bin", "windgeschwindigkeit", "geschwindigkeit", "vitesse")
-    + ("anem", "anemometer", "horizontal wind speed"),
-    units.METRES_PER_SECOND,
-)
 DIRECTION = Column(
     "wind direction",
     ("direction", "wind direction", "wd", "wdir", "dir", "wind dir", "wind from direction", "dd", "drct")
@@ -57,12 +51,6 @@ _PERIOD = re.compile(
     r"|\d+[ _-]?(?:sec|hours?|hr?|hz)|[1-5] ?s)(?![a-z])",
     re.IGNORECASE,
 )
-# After 'm' may come a boom or a statistic, as in 'Spd80mNStd', but not the rest of 'm/s', 'min' or 'mph'.
-_HEIGHT = re.compile(
-    r"(?<![\d.,])(\d+(?:[.,]\d+)?)[ _-]?"
-    r"(?:(ft|feet|foot)|met(?:er|re)s?|m(?!in|ph|ps|ean|ax|bar|\.?s[-^*⁻]| s[-^*⁻]|(?-i:s\b)))(?! ?/| per )",
-    re.IGNORECASE,
-)
 _SCALED = {
     "0.1m/s": re.compile(
         r"(?<![\d.])(0[.,]1|1/10|tenths?( of)?( an?)?)[ *x]*(m/s|m ?s-1|met)", re.IGNORECASE
@@ -86,17 +74,10 @@ class Sensor:
     height_m: float | None
 
 
-def stated_height(header: str) -> float | None:
-    """The height in m, where the text gives a number with a unit of length."""
-    if (found := _HEIGHT.search(header)) is None:
-        return None
-    return round(float(found[1].replace(",", ".")) * (units.METRES["ft"] if found[2] else 1), 2) or None
-
-
 def sensors(table: Table, column: Column) -> list[Sensor]:
     """The columns of mean values of one quantity, at any height."""
     found, lettered = [], []
-    keys = [squash(BRACKETS.sub("", header)) for header in table.headers]
+    keys = table.keys
     for index, header in enumerate(table.headers):
         if keys[index] == "dd" and "mm" in keys[max(index - 1, 0) : index + 2]:
             continue  # the day of a date
@@ -129,7 +110,7 @@ def choose(
 
 
 def _named(table: Table, column: Column, name: str, flag: str) -> Sensor:
-    for spell in (str.strip, squash, lambda header: squash(BRACKETS.sub("", header))):
+    for spell in (str.strip, squash, header_key):
         found = [index for index, header in enumerate(table.headers) if spell(header) == spell(name)]
         if len(found) == 1:
             return _sensor(table, found[0], column)
@@ -142,14 +123,14 @@ def _named(table: Table, column: Column, name: str, flag: str) -> Sensor:
 
 
 def _sensor(table: Table, index: int, column: Column) -> Sensor:
-    header = table.headers[index] if table.headers else ""
+    header = table.header(index)
     height_m = stated_height(header) or _bare_height(table, header, column)
     return Sensor(index, replace(column, names=(_stem(header, column), *column.names)), height_m)
 
 
 def _stem(header: str, column: Column) -> str:
     """The header, squashed and without its unit."""
-    key = squash(BRACKETS.sub("", header))
+    key = header_key(header)
     unit = max((unit for unit in column.units if key.endswith(unit) and unit != "1"), key=len, default="")
     if unit == "ms" and re.search(r"\dm[ _]?S$", header):
         return key  # a boom to the south, as in 'Spd80mS'
@@ -174,11 +155,10 @@ def _bare_height(table: Table, header: str, column: Column) -> float | None:
 
 def stated_unit(table: Table, sensor: Sensor) -> str | None:
     """The unit in a column's header or cells, or in a line such as 'FF = speed in 0.1 m/s' above it."""
-    header = table.headers[sensor.index] if table.headers else ""
+    header = table.header(sensor.index)
     start = re.compile(rf"\W*{re.escape(header)}\s*[=:]", re.IGNORECASE)
-    legend = [text for row in table.preamble if header and start.match(text := " ".join(row.cells))]
-    scales = ["10deg"] if "deg" in sensor.column.units else list(_SPEED_SCALES)
-    for name in scales:
+    legend = [row.text for row in table.preamble if header and start.match(row.text)]
+    for name in _scales(sensor):
         if any(map(_SCALED[name].search, [header, *legend])):
             return name
     words = (squash(word) for text in legend for word in text.split()[1:])
@@ -186,18 +166,15 @@ def stated_unit(table: Table, sensor: Sensor) -> str | None:
     return table.unit(sensor.index, sensor.column) or in_legend
 
 
+def _scales(sensor: Sensor) -> dict[str, float]:
+    """Scaled units are no part of `Column.units`, where they would match the end of 'WD_10_deg'."""
+    return {"10deg": 10.0} if "deg" in sensor.column.units else _SPEED_SCALES
+
+
 def _factor(table: Table, sensor: Sensor, chosen: str | None, flag: str) -> float | None:
     """Of the unit that the file states or `flag` chose; None if neither does."""
-    # Scaled units are no part of `Column.units`, where they would match the end of 'WD_10_deg'.
-    scales = {"10deg": 10.0} if "deg" in sensor.column.units else _SPEED_SCALES
-    return unit_factor_among(
-        {**sensor.column.units, **scales},
-        stated_unit(table, sensor),
-        chosen,
-        flag,
-        sensor.column.what,
-        table.label(sensor.index),
-    )
+    column = replace(sensor.column, units={**sensor.column.units, **_scales(sensor)})
+    return unit_factor(column, stated_unit(table, sensor), chosen, flag, table.label(sensor.index))
 
 
 def read_directions(
@@ -223,6 +200,24 @@ def read_directions(
     if not gaps:
         table.refuse(index, (direction < -180) | (direction > 360 + 1e-6), "is no direction; use 0 to 360")
     return direction.round(9)  # radians land a hair off whole degrees
+
+
+def rose_directions(table: Table, index: int, column: Column, unit: str | None) -> Floats:
+    """Degrees. With no unit stated, even steps that fill a circle in another unit are refused."""
+    direction = read_directions(table, index, column, unit=unit)
+    seen = np.unique(direction)
+    if unit or len(seen) < 4 or seen[-1] > 36 or seen[0] < -18 or table.unit(index, column):
+        return direction
+    step = np.ptp(seen) / (len(seen) - 1)
+    for circle, name, flag in (2 * np.pi, "radians", "rad"), (36, "tens of degrees", "10deg"):
+        spans = np.ptp(seen) + np.array([0, step])  # north may be there twice
+        if np.ptp(np.diff(seen)) < 0.2 * step and np.abs(spans / circle - 1).min() < 0.01:
+            raise InputError(f"the directions look like {name}; give --direction-unit {flag} or deg")
+    notice(
+        f"every direction lies from {seen[0]:g} to {seen[-1]:g}, taken as degrees; otherwise give "
+        "--direction-unit, or head numbered sectors 'sector'"
+    )
+    return direction
 
 
 def doubtful_unit(table: Table, sensor: Sensor, direction: Floats) -> str | None:

@@ -8,14 +8,13 @@ import numpy as np
 from layoutopt.farm import InputError, WindRose
 from layoutopt.formats.parsing.cells import TOTALS, numeral
 from layoutopt.formats.parsing.reader_options import WindOptions
-from layoutopt.formats.parsing.table import Table
+from layoutopt.formats.parsing.table import SPEED, Table
 from layoutopt.formats.parsing.table_parts import CALM
 from layoutopt.formats.parsing.units import squash
 from layoutopt.formats.wind.bin_labels import is_bin, is_open
 from layoutopt.formats.wind.calms import without_calms
 from layoutopt.formats.wind.climate import rose_from_winds
-from layoutopt.formats.wind.columns import COMPASS, DIRECTION, SPEED, Sensor, read_speeds
-from layoutopt.formats.wind.context import rose_directions
+from layoutopt.formats.wind.columns import COMPASS, DIRECTION, Sensor, read_speeds, rose_directions
 from layoutopt.formats.wind.series.records import has_time
 
 _PREFIX = re.compile(r"^(ws|wd|speed|dir|direction)[ _=]*(?=\d[\d.,-]*$)", re.IGNORECASE)

@@ -8,44 +8,39 @@ from layoutopt.farm import WindRose, notice
 from layoutopt.farm.checks import number
 from layoutopt.formats.iea37 import is_iea37, rose_from_iea37
 from layoutopt.formats.parsing.builtin import resolve
-from layoutopt.formats.parsing.reader_options import WindOptions, mention_unused
+from layoutopt.formats.parsing.reader_options import WindOptions, mention_unused, reader_for
 from layoutopt.formats.parsing.table import Table
 from layoutopt.formats.parsing.text import in_file, suffix_of
 from layoutopt.formats.parsing.yaml_file import read_yaml
 from layoutopt.formats.wind.native import rose_from_dict, rose_to_dict
-from layoutopt.formats.wind.series.netcdf import netcdf_table
 from layoutopt.formats.wind.series.records import rose_from_records
-from layoutopt.formats.wind.series.weather_files import epw_table, srw_table
 from layoutopt.formats.wind.table import read_wind_table
-from layoutopt.formats.wind.wasp import read_lib, read_tab
 from layoutopt.formats.windio.document import is_windio, load_windio
 from layoutopt.formats.windio.resource import resource_in, rose_from_windio
 
 __all__ = ["read_wind", "rose_from_dict", "rose_to_dict"]
 
+# Each function takes the path and `WindOptions`, and returns a `WindRose`. Any other file is a table.
+FORMATS = {
+    ".yaml .yml .json": "read:read_document",
+    ".tab": "wasp:read_tab",
+    ".lib": "wasp:read_lib",
+}
+# These return a `Table` of records, which is then read like any other time series.
+SERIES_FORMATS = {
+    ".srw": "series.weather_files:srw_table",
+    ".epw": "series.weather_files:epw_table",
+    ".nc .nc4 .cdf .netcdf": "series.netcdf:netcdf_table",
+}
 
-def _read_yaml(path: Path, options: WindOptions) -> WindRose:
+
+def read_document(path: Path, options: WindOptions) -> WindRose:
     if is_windio(path):
         resource = resource_in(load_windio(path))
         return rose_from_windio(resource, normalize=options.normalize, height_m=options.height_m)
     if is_iea37(data := read_yaml(path)):
         return rose_from_iea37(path, normalize=options.normalize)
     return rose_from_dict(data, normalize=options.normalize)
-
-
-# Any other file is a table.
-_READERS: dict[str, Callable[[Path, WindOptions], WindRose]] = {
-    ".yaml": _read_yaml,
-    ".yml": _read_yaml,
-    ".json": _read_yaml,
-    ".tab": read_tab,
-    ".lib": read_lib,
-}
-_SERIES: dict[str, Callable[[Path, float | None], Table]] = {
-    ".srw": lambda path, _: srw_table(path),
-    ".epw": lambda path, _: epw_table(path),
-    **dict.fromkeys((".nc", ".nc4", ".cdf", ".netcdf"), netcdf_table),
-}
 
 
 def read_wind(
@@ -77,18 +72,15 @@ def read_wind(
     )
     path = resolve("windroses", name_or_path, base_dir)
     suffix = suffix_of(path)
-    reader = _READERS.get(suffix, read_wind_table)
+    reader = reader_for(path, FORMATS, __package__, read_wind_table)
+    series: Callable[[Path, WindOptions], Table] | None = reader_for(path, SERIES_FORMATS, __package__, None)
     with in_file(path):
-        rose = (
-            rose_from_records(_SERIES[suffix](path, options.height_m), options)
-            if suffix in _SERIES
-            else reader(path, options)
-        )
+        rose = rose_from_records(series(path, options), options) if series else reader(path, options)
     if reader is not read_wind_table:
         unused = {"--speed-unit": speed_unit, "--speed-column": speed_column}
         unused |= {"--direction-unit": direction_unit, "--direction-column": direction_column}
         mention_unused(path, "plain tables", unused)
-    if reader is not read_lib:
+    if suffix != ".lib":
         mention_unused(path, ".lib files", {"--roughness": roughness_m})
     if options.height_m is not None and rose.height_m not in (None, options.height_m):
         notice(f"{path.name} gives the wind at {rose.height_m:g} m; it is put at {height_m:g} m instead")

@@ -10,30 +10,24 @@ import numpy as np
 from layoutopt.farm import Floats, InputError, WindRose, notice
 from layoutopt.formats.parsing import units
 from layoutopt.formats.parsing.reader_options import WindOptions
-from layoutopt.formats.parsing.table import Column, Table, read_table
+from layoutopt.formats.parsing.table import SPEED, Column, Table, read_table
+from layoutopt.formats.wind.air import air_columns
 from layoutopt.formats.wind.calms import without_calms
 from layoutopt.formats.wind.climate import rose_from_winds
 from layoutopt.formats.wind.columns import (
     DIRECTION,
-    SPEED,
     TURBULENCE,
     Sensor,
     choose,
     read_directions,
     read_speeds,
     read_turbulence,
+    rose_directions,
     sensors,
 )
-from layoutopt.formats.wind.context import (
-    HEIGHT,
-    air_columns,
-    mention_settings,
-    rose_at_height,
-    rose_directions,
-    with_titled_unit,
-)
+from layoutopt.formats.wind.context import mention_settings, with_titled_unit
+from layoutopt.formats.wind.heights import HEIGHT, height_above_table, rose_at_height
 from layoutopt.formats.wind.matrix import is_matrix, rose_from_matrix
-from layoutopt.formats.wind.series.heights import height_above_table
 from layoutopt.formats.wind.series.records import has_time, is_series, rose_from_records
 from layoutopt.formats.wind.weibull import rose_from_weibull
 
@@ -51,17 +45,8 @@ COUNT = Column("count", ("count", "counts", "hours", "hours per year", "hrs", "o
 SECTOR = Column("sector", ("sector", "sectors", "wind sector", "direction sector", "sec"), units.DEGREES)
 WEIBULL_A = Column(
     "Weibull A",
-    (
-        "weibull_a",
-        "a",
-        "weibull c",
-        "c",
-        "scale",
-        "weibull scale",
-        "a parameter",
-        "scale parameter",
-        "a weibull",
-    ),
+    ("weibull_a", "a", "weibull c", "c", "scale", "weibull scale", "a parameter", "scale parameter")
+    + ("a weibull",),
     SPEED.units,
 )
 WEIBULL_K = Column(
@@ -136,9 +121,10 @@ def _rose_from_list(table: Table, options: WindOptions) -> WindRose:
             direction, speed_ms, frequency, bin_width_ms=width, height_m=speed.height_m, **fields
         )
     else:
-        raise InputError(
-            f"found no wind speed among {table.listing()}; head its column 'speed', or give --speed-column, "
-            "or give the columns 'weibull_a' and 'weibull_k'"
+        raise table.missing(
+            SPEED,
+            "head its column 'speed', or give --speed-column, "
+            "or give the columns 'weibull_a' and 'weibull_k'",
         )
     sectors = [other for other, header in enumerate(table.headers) if SECTOR.suffix(header) is not None]
     table.mention_unused([index, *used, *sectors])

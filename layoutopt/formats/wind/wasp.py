@@ -13,7 +13,7 @@ from layoutopt.formats.parsing.cells import COMMENT
 from layoutopt.formats.parsing.reader_options import WindOptions
 from layoutopt.formats.parsing.text import read_text
 from layoutopt.formats.wind.climate import NEAR_SUM, distance_from_whole, rose_from_winds
-from layoutopt.formats.wind.context import level_weights, listed, rose_at_height
+from layoutopt.formats.wind.heights import height_weights, level_weights, listed, rose_at_height
 from layoutopt.formats.wind.table import read_wind_table
 from layoutopt.formats.wind.weibull import rose_from_weibull
 
@@ -61,7 +61,7 @@ def _count(value: float, what: str, line: _Line) -> int:
 
 
 def read_tab(path: Path, options: WindOptions) -> WindRose:
-    """Each row holds a speed bin's upper edge, then its share of each sector, in per mille."""
+    """Each row holds a speed bin's upper edge, then its frequency in each sector, in per mille."""
     lines = _lines(path)
     if len({len(line.words) for line in lines}) == 1:
         return read_wind_table(path, options)  # .tab also names plain tab-separated tables
@@ -128,9 +128,9 @@ def _histogram(lines: list[_Line], options: WindOptions) -> WindRose:
         width[0] = width[1]  # the empty bins below were left out
         notice(f"line {body[0].number}: the first bin is taken to be as wide as the next, not to start at 0")
     if not counted:
-        shares = lines[2].values("the frequency of each sector", sectors)
+        by_sector = lines[2].values("the frequency of each sector", sectors)
         totals = frequency.sum(1)
-        for sector in np.flatnonzero(shares > 0):
+        for sector in np.flatnonzero(by_sector > 0):
             if not totals[sector] or not (
                 options.normalize or distance_from_whole(totals[sector]) <= NEAR_SUM
             ):
@@ -138,10 +138,10 @@ def _histogram(lines: list[_Line], options: WindOptions) -> WindRose:
                     f"the bins of sector {sector + 1} sum to {totals[sector]:g}, not 1000; look for "
                     "missing rows, or give --normalize to scale them"
                 )
-        worst = max(totals[shares > 0], key=distance_from_whole, default=1000)
+        worst = max(totals[by_sector > 0], key=distance_from_whole, default=1000)
         if distance_from_whole(worst) > 0.005:  # more than rounding
             notice(f"a sector's bins sum to {worst:g}; those of each are scaled to the sector's frequency")
-        frequency = frequency * (shares / np.where(totals > 0, totals, 1))[:, None]
+        frequency = frequency * (by_sector / np.where(totals > 0, totals, 1))[:, None]
     return rose_from_winds(
         ((offset + np.arange(sectors) * 360 / sectors) % 360).repeat(len(upper)),
         np.tile(upper - width / 2, sectors),
@@ -175,7 +175,7 @@ def read_lib(path: Path, options: WindOptions) -> WindRose:
             f"choose with {' and '.join(flags)}"
         )
     by_class = level_weights("--roughness", roughness_m, roughness, _WATER_ROUGHNESS_M)
-    by_level = level_weights("--wind-height", height_m, height)
+    by_level = height_weights(height, height_m)
     block = np.tensordot(by_class, blocks.reshape(classes, -1, sectors), 1)
     notice("a .lib climate is that of flat, uniform ground; hills and changes of roughness are not applied")
     return rose_from_weibull(

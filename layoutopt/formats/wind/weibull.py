@@ -12,13 +12,16 @@ from layoutopt.formats.wind.climate import MAX_SPEED_MS, rose_from_winds, speed_
 
 
 def rose_from_weibull(
-    direction_deg: Any, frequency: Any, a_ms: Any, k: Any, turbulence: Any = DEFAULT_TURBULENCE, **fields: Any
+    direction_deg: object,
+    frequency: object,
+    a_ms: object,
+    k: object,
+    turbulence: object = DEFAULT_TURBULENCE,
+    **fields: Any,
 ) -> WindRose:
     """Each sector cut into bins of 1 m/s. `turbulence` is one value or one a sector."""
-    direction, frequency = (
-        numbers("the sector's direction", direction_deg),
-        numbers("the frequency", frequency, 0),
-    )
+    direction = numbers("the sector's direction", direction_deg)
+    frequency = numbers("the frequency", frequency, 0)
     a, k = numbers("Weibull A in m/s", a_ms, 0, 40), numbers("Weibull k", k, 0, 30)
     turbulence = numbers("the turbulence", [turbulence] * len(a) if np.isscalar(turbulence) else turbulence)
     if not len(direction) == len(frequency) == len(a) == len(k) == len(turbulence) > 0:
@@ -32,13 +35,13 @@ def rose_from_weibull(
     speed, width = speed_bins(MAX_SPEED_MS)
     exceeded = np.exp(-(((speed - width / 2) / a[:, None]) ** k[:, None]))
     bins = max(1, int(np.sum(frequency @ exceeded > 1e-5 * frequency.sum())))
-    share = -np.diff(exceeded[:, :bins], append=0)  # the last bin takes the whole tail
+    probability = -np.diff(exceeded[:, :bins], append=0)  # the last bin takes the whole tail
     if fields.get("counts") is None and (frequency % 1 == 0).all() and frequency.sum() > 100:
         fields["counts"] = True
     return rose_from_winds(
         direction.repeat(bins),
         np.tile(speed[:bins], len(a)),
-        (frequency[:, None] * share).ravel(),
+        (frequency[:, None] * probability).ravel(),
         turbulence=turbulence.repeat(bins),
         bin_width_ms=np.tile(width[:bins], len(a)),
         **fields,

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from layoutopt.farm import Case, Design, Floats, InputError, Turbine, WindRose, notice
+from layoutopt.farm import Bools, Case, Design, Floats, InputError, Ints, Turbine, WindRose, notice
 from layoutopt.farm.limits import MAX_WINDS
 from layoutopt.farm.rose import DEFAULT_TURBULENCE
 from layoutopt.formats.wind.climate import MAX_SPEED_MS
@@ -39,13 +39,11 @@ def rose_from_series(
 ) -> WindRose:
     """Records binned on a full circle. Gaps (NaN) and impossible values, such as -999, are left out."""
     direction = compass_degrees(direction_deg)
-    measured = (speed_ms >= 0) & (speed_ms <= MAX_SPEED_MS)
-    # A calm has no direction, but leaving it out would flatter the site.
-    valid = measured & (np.isfinite(direction) | (speed_ms < 0.5))
+    valid = are_valid(direction, speed_ms)
     if not valid.any():
         raise InputError("no record has both a speed and a direction; check the columns and their units")
     if not valid.all():
-        lost = speed_ms[measured & ~valid]
+        lost = speed_ms[are_measured(speed_ms) & ~valid]
         notice(
             f"{(~valid).sum():,} of {len(valid):,} wind records are gaps or impossible values; left out"
             + (f" ({len(lost):,} lack only a direction; mean {lost.mean():.1f} m/s)" if len(lost) else "")
@@ -54,6 +52,15 @@ def rose_from_series(
     rose = SeriesRose(**(fields | _winds(records, *_mean_speeds(records.speed_ms))), records=records)
     notice(f"{valid.sum():,} wind records, of equal weight, are binned by {rose.sector_width_deg:g} degrees")
     return rose
+
+
+def are_measured(speed_ms: Floats) -> Bools:
+    return (speed_ms >= 0) & (speed_ms <= MAX_SPEED_MS)
+
+
+def are_valid(direction_deg: Floats, speed_ms: Floats) -> Bools:
+    """A calm has no direction, but leaving it out would flatter the site."""
+    return are_measured(speed_ms) & (np.isfinite(direction_deg) | (speed_ms < 0.5))
 
 
 def compass_degrees(direction: Floats) -> Floats:
@@ -81,7 +88,7 @@ def fitted_rose(case: Case) -> WindRose:
     return WindRose(**settings)
 
 
-def _mean_speeds(speed_ms: Floats) -> tuple[np.ndarray, Floats, Floats | None]:
+def _mean_speeds(speed_ms: Floats) -> tuple[Ints, Floats, Floats | None]:
     """Each record's bin, and the bins' speeds and widths: those of an even spread of the same variance."""
     speeds, column = np.unique(speed_ms.round(9), return_inverse=True)
     if len(speeds) <= FEW_SPEEDS:
@@ -93,7 +100,7 @@ def _mean_speeds(speed_ms: Floats) -> tuple[np.ndarray, Floats, Floats | None]:
     return column, mean.round(9), np.minimum(width, 2 * mean).round(9)
 
 
-def _equivalent_speeds(speed_ms: Floats, case: Case) -> tuple[np.ndarray, Floats, None]:
+def _equivalent_speeds(speed_ms: Floats, case: Case) -> tuple[Ints, Floats, None]:
     """Bins that end at each cut-in and cut-out, each at the speed that gives its records' mean power."""
     grid = np.union1d(speed_ms.round(9), np.arange(0, speed_ms.max(), 0.001).round(3))
     at = np.searchsorted(grid, speed_ms.round(9))
@@ -121,15 +128,15 @@ def _free_power_kw(case: Case, turbine: Turbine, speed_ms: Floats) -> Floats:
 
     parts = []
     for speeds in np.array_split(speed_ms, len(speed_ms) // MAX_WINDS + 1):
-        share = np.full(len(speeds), 1 / len(speeds))
-        rose = case.rose.take(np.zeros(len(speeds), int), speed_ms=speeds, probability=share)
+        probability = np.full(len(speeds), 1 / len(speeds))
+        rose = case.rose.take(np.zeros(len(speeds), int), speed_ms=speeds, probability=probability)
         rose = replace(rose, height_m=case.wind_height_m)
         alone = Case(case.name, (turbine,), rose, Design(np.zeros(1), np.zeros(1)), wake=case.wake)
         parts.append(score(alone).power_kw[:, 0])
     return np.concatenate(parts)
 
 
-def _winds(records: Records, column: np.ndarray, speeds: Floats, widths: Floats | None) -> dict[str, Any]:
+def _winds(records: Records, column: Ints, speeds: Floats, widths: Floats | None) -> dict[str, Any]:
     """The rose's fields for the bins that hold records. `column` is each record's index in `speeds`."""
     step, first = _sectors(records.direction_deg[np.isfinite(records.direction_deg)])
     shape = (round(360 / step), len(speeds))
@@ -165,7 +172,7 @@ def _sectors(direction: Floats) -> tuple[float, float]:
     return SERIES_STEP_DEG, 0.0
 
 
-def _mean_turbulence(turbulence: Floats, cell: np.ndarray, shape: tuple[int, int]) -> Floats:
+def _mean_turbulence(turbulence: Floats, cell: Ints, shape: tuple[int, int]) -> Floats:
     """The mean in each bin; a bin with no record takes the mean of its speed."""
     known = (turbulence > 0) & (turbulence <= 1)
     if not known.any():

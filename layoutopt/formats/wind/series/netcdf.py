@@ -9,12 +9,12 @@ import numpy as np
 from layoutopt.farm import InputError, notice
 from layoutopt.farm.checks import at_most
 from layoutopt.farm.limits import MAX_CELLS
+from layoutopt.formats.parsing.reader_options import WindOptions
 from layoutopt.formats.parsing.sheets import Exact
 from layoutopt.formats.parsing.table import Table
-from layoutopt.formats.parsing.text import read_bytes
+from layoutopt.formats.parsing.text import read_bytes, unreadable
 from layoutopt.formats.parsing.units import METRES, squash
-from layoutopt.formats.wind.columns import stated_height
-from layoutopt.formats.wind.series.heights import bracket
+from layoutopt.formats.wind.heights import bracket, stated_height
 
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset
@@ -24,24 +24,23 @@ _FEW_LEVELS = 20
 _CF_NAMES = ("wind_speed", "wind_from_direction", "eastward_wind", "northward_wind", "air_density")
 
 
-def netcdf_table(path: Path, height_m: float | None = None) -> Table:
-    """Of a profile with many levels, only those round `height_m` become columns."""
+def netcdf_table(path: Path, options: WindOptions) -> Table:
+    """Of a profile with many levels, only those round the wind's height become columns."""
     content = read_bytes(path)
     if content.startswith(b"PK"):
         raise InputError("this is a zip archive; unpack it, and name the NetCDF file in it")
     import netCDF4
     import xarray
 
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of attributes that have no bearing on the wind
-            store = xarray.backends.NetCDF4DataStore(netCDF4.Dataset("series", memory=content))
-            with xarray.open_dataset(store) as data:
-                return _table(data, height_m)
-    except InputError:
-        raise
-    except (OSError, ValueError, RuntimeError, OverflowError) as error:
-        raise InputError(f"not a readable NetCDF file ({error}); download it again") from None
+    errors = (OSError, ValueError, RuntimeError, OverflowError)
+    # The warnings are of attributes that have no bearing on the wind.
+    with (
+        unreadable("not a readable NetCDF file", "download it again", *errors),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        store = xarray.backends.NetCDF4DataStore(netCDF4.Dataset("series", memory=content))
+        with xarray.open_dataset(store) as data:
+            return _table(data, options.height_m)
 
 
 def _table(data: "Dataset", height_m: float | None) -> Table:
@@ -68,7 +67,7 @@ def _table(data: "Dataset", height_m: float | None) -> Table:
         at_most("cells", len(columns) * len(moments) + variable.size, MAX_CELLS, "keep fewer variables")
         variable = variable.load()  # at once: a level at a time is slow
         if level is not None and variable.sizes[level] > _FEW_LEVELS:
-            heights = data[level].values * METRES.get(squash(str(data[level].attrs.get("units", ""))), 1)
+            heights = data[level].values * METRES.get(_unit(data[level]), 1)
             variable = variable.isel({level: np.isin(heights, bracket(np.unique(heights), height_m))})
         for layer in [variable] if level is None else variable.transpose(level, ...):
             # ERA5 holds final and preliminary data side by side, each with gaps where the other has values.
@@ -85,9 +84,13 @@ def _table(data: "Dataset", height_m: float | None) -> Table:
     return Table(list(columns), rows, list(range(1, len(rows) + 1)))
 
 
+def _unit(axis: "DataArray") -> str:
+    return squash(str(axis.attrs.get("units", "")))
+
+
 def _is_height(axis: "DataArray") -> bool:
     """A 'level' may be a pressure or a number, so it must state a length."""
-    name, unit = squash(str(axis.name)), squash(str(axis.attrs.get("units", "")))
+    name, unit = squash(str(axis.name)), _unit(axis)
     named = name in _HEIGHTS or axis.attrs.get("standard_name") == "height"
     return named and axis.name in axis.coords and (unit in METRES or not (unit or name.startswith("lev")))
 
@@ -98,7 +101,7 @@ def _header(layer: "DataArray") -> str:
     height = stated_height(name) or stated_height(str(layer.attrs.get("long_name", "")))
     for axis in layer.coords.values():
         if height is None and axis.size == 1 and _is_height(axis):
-            height = float(axis.item()) * METRES.get(squash(str(axis.attrs.get("units", ""))), 1)
+            height = float(axis.item()) * METRES.get(_unit(axis), 1)
     if layer.attrs.get("standard_name") in _CF_NAMES and not name.casefold().startswith(("ws", "wd")):
         name = f"{layer.attrs['standard_name']} ({name})"
     if height and stated_height(name) is None:

@@ -7,14 +7,13 @@ import numpy as np
 
 from layoutopt.farm import Floats, InputError, WindRose, notice
 from layoutopt.formats.parsing.reader_options import WindOptions
-from layoutopt.formats.parsing.table import BRACKETS, Table
+from layoutopt.formats.parsing.table import SPEED, Table
 from layoutopt.formats.parsing.units import squash
-from layoutopt.formats.wind.climate import MAX_SPEED_MS
+from layoutopt.formats.wind.air import mention_density, read_density
 from layoutopt.formats.wind.columns import (
     DIRECTION,
     EASTWARD,
     NORTHWARD,
-    SPEED,
     TURBULENCE,
     Sensor,
     choose,
@@ -23,22 +22,34 @@ from layoutopt.formats.wind.columns import (
     read_speeds,
     read_turbulence,
     sensors,
-    stated_height,
     stated_unit,
 )
 from layoutopt.formats.wind.context import mention_settings, with_titled_unit
-from layoutopt.formats.wind.series.air import mention_density, read_density
-from layoutopt.formats.wind.series.binning import Records, compass_degrees, rose_from_series
-from layoutopt.formats.wind.series.heights import (
-    between,
+from layoutopt.formats.wind.heights import (
     bracket,
     height_above_table,
-    paired,
+    height_weights,
+    mention_interpolation,
     stacked_levels,
+    stated_height,
 )
-from layoutopt.formats.wind.series.times import TIME_CELL, TIME_HEADER, mention_coverage, stamps, time_columns
+from layoutopt.formats.wind.series.binning import (
+    Records,
+    are_measured,
+    are_valid,
+    compass_degrees,
+    rose_from_series,
+)
+from layoutopt.formats.wind.series.times import (
+    TIME_CELL,
+    TIME_HEADER,
+    mention_coverage,
+    paired,
+    stamps,
+    time_columns,
+)
 
-_SHARE = re.compile(r"%|percent|pct|fraction|share|of[ _]time", re.IGNORECASE)  # as in "% of time"
+_FRACTION = re.compile(r"%|percent|pct|fraction|share|of[ _]time", re.IGNORECASE)  # as in "% of time"
 _FLAG = re.compile(r"flag|qualit|status|valid|avail|icing|(\b|_)q[cn](\b|_)", re.IGNORECASE)
 _LABEL = re.compile(r"record|(station|logger|site)s?(id)?|stn|id|lat(itude)?|lon(gitude)?")
 _MAX_MEAN_MS = 16  # no site has such a mean, but many do in knots or km/h
@@ -46,7 +57,7 @@ _MAX_MEAN_MS = 16  # no site has such a mean, but many do in knots or km/h
 
 def has_time(table: Table) -> bool:
     """Whether some column holds dates or times."""
-    headers = [header for header in table.headers if not _SHARE.search(header)]
+    headers = [header for header in table.headers if not _FRACTION.search(header)]
     return any(map(TIME_HEADER.search, headers)) or any(map(TIME_CELL.search, table.rows[0]))
 
 
@@ -84,8 +95,7 @@ def rose_from_records(table: Table, options: WindOptions) -> WindRose:
         used.update(mention_density(table, height_m))
     rose = rose_from_series(records.direction_deg, speed_ms, records.turbulence, height_m=height_m, **fields)
     if written:
-        valid = (speed_ms >= 0) & (speed_ms <= MAX_SPEED_MS)
-        valid &= np.isfinite(records.direction_deg) | (speed_ms < 0.5)
+        valid = are_valid(records.direction_deg, speed_ms)
         mention_coverage([stamp for stamp, kept in zip(written, valid, strict=True) if kept])
     mention_settings(table, height_is_used=bool(height_m or options.height_m))
     _mention_unused(table, used)
@@ -102,7 +112,7 @@ def _in_rows(
         return _at_level(parts[0], options, used)[0], levels[0], stamps(parts[0])
     parts, height_m = paired(*parts), options.height_m or levels[0]
     low, high = (_at_level(part, options, used)[0] for part in parts)
-    return between(low, high, levels, height_m), height_m, stamps(parts[0])
+    return _between(low, high, levels, height_m), height_m, stamps(parts[0])
 
 
 def _in_columns(table: Table, options: WindOptions, used: set[int]) -> tuple[Records, float | None]:
@@ -113,8 +123,31 @@ def _in_columns(table: Table, options: WindOptions, used: set[int]) -> tuple[Rec
         return _at_level(table, options, used)
     levels = bracket(heights, options.height_m)
     read = [_at_level(table, replace(options, height_m=level), used)[0] for level in levels]
-    records = read[0] if len(read) == 1 else between(read[0], read[1], levels, options.height_m)
+    records = read[0] if len(read) == 1 else _between(read[0], read[1], levels, options.height_m)
     return records, options.height_m
+
+
+def _between(low: Records, high: Records, levels: list[float], height_m: float) -> Records:
+    """Record by record, linear in the logarithm of height, in which the wind profile is straight."""
+    mention_interpolation(height_m, *levels)
+    weight = height_weights(np.array(levels), height_m)[1]
+
+    def mixed(below: Floats | None, above: Floats | None) -> Floats | None:
+        if below is None or above is None:
+            return above if below is None else below
+        return below + weight * (above - below)
+
+    turn = (high.direction_deg - low.direction_deg + 180) % 360 - 180
+    # Where one vane has a gap, the other serves.
+    direction = np.where(
+        np.isnan(turn), np.fmax(low.direction_deg, high.direction_deg), low.direction_deg + weight * turn
+    )
+    return Records(
+        direction % 360,
+        low.speed_ms + weight * (high.speed_ms - low.speed_ms),
+        mixed(low.turbulence, high.turbulence),
+        mixed(low.density_kg_m3, high.density_kg_m3),
+    )
 
 
 def _at_level(table: Table, options: WindOptions, used: set[int]) -> tuple[Records, float | None]:
@@ -130,7 +163,7 @@ def _at_level(table: Table, options: WindOptions, used: set[int]) -> tuple[Recor
         if options.speed_column is None:
             _refuse_unnamed_frequency(table, speed.index, vane.index, used)
         speed_ms, direction_deg = _speeds(table, speed, options), _directions(table, vane, options)
-        speed_ms = np.where((speed_ms >= 0) & (speed_ms <= MAX_SPEED_MS), speed_ms, np.nan)
+        speed_ms = np.where(are_measured(speed_ms), speed_ms, np.nan)
         used.add(vane.index)
     if speed.height_m and not options.height_m and not stated_height(table.headers[speed.index]):
         notice(f"{table.label(speed.index)} is taken to be at {speed.height_m:g} m (see --wind-height)")
@@ -188,10 +221,10 @@ def _components(table: Table, options: WindOptions) -> tuple[Sensor, Sensor]:
     east = choose(table, EASTWARD, None, "", options.height_m)
     north = choose(table, NORTHWARD, None, "", options.height_m)
     if east is None or north is None or east.height_m != north.height_m:
-        among = f"among {table.listing()}" if table.headers else "as there is no header row"
-        raise InputError(
-            f"found no wind speed {among}; head the columns 'direction', 'speed' and 'frequency', "
-            "or for a time series give --speed-column and --direction-column"
+        raise table.missing(
+            SPEED,
+            "head the columns 'direction', 'speed' and 'frequency', "
+            "or for a time series give --speed-column and --direction-column",
         )
     return east, north
 
@@ -220,14 +253,13 @@ def _turbulence(table: Table, speed: Sensor, speed_ms: Floats) -> tuple[int, Flo
     stated = [one for one in sensors(table, TURBULENCE) if one.height_m in (None, speed.height_m)]
     if len(stated) == 1:
         return stated[0].index, read_turbulence(table, stated[0], gaps=True)
-    names = [squash(BRACKETS.sub("", header)) for header in table.headers]
-    own = names[speed.index] if names else ""
+    own = table.keys[speed.index]
     spellings = {
         name
         for word in ("std", "sd", "stddev", "stdev")
         for name in (own + word, re.sub("avg|mean", word, own))
     }
-    for index, name in enumerate(names):
+    for index, name in enumerate(table.keys):
         lone = name == "sd" and SPEED.units.get(squash(table.headers[index])[2:]) == 1
         if index != speed.index and (name in spellings or lone):
             notice(f"the turbulence is {table.label(index)} over the speed")

@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
-from layoutopt.farm import notice
-from layoutopt.formats.parsing.table import BRACKETS, Table
+from layoutopt.farm import InputError, Ints, notice
+from layoutopt.formats.parsing.table import Table
 from layoutopt.formats.parsing.units import squash
 
 TIME_HEADER = re.compile(r"time|date|stamp|epoch|datum|zeit|yymmdd|^(t|hour|year|yy|yyyy)\b", re.IGNORECASE)
@@ -17,8 +17,7 @@ _ZONE = re.compile(r"(?<=:\d\d)(\.\d+)? ?(Z|[-+]\d\d:?\d\d)?$")
 
 def time_columns(table: Table) -> list[int]:
     """The columns that together give a record's time, the largest unit first."""
-    names = [squash(BRACKETS.sub("", header)) for header in table.headers]
-    cells = table.rows[0]
+    names, cells = table.keys, table.rows[0]
     found = [index for index, cell in enumerate(cells) if TIME_CELL.search(cell)]
     found = found or [
         index
@@ -44,7 +43,7 @@ def stamps(table: Table) -> list[str]:
     if not columns:
         columns = [index for index, header in enumerate(table.headers) if TIME_HEADER.fullmatch(header)][:1]
     # A time such as 100 under 'HHMM' has lost its leading zero.
-    widths = [4 * bool(table.headers and "hhmm" in squash(table.headers[index])) for index in columns]
+    widths = [4 * ("hhmm" in squash(table.header(index))) for index in columns]
     parts = [
         [cell.zfill(width) for cell in table.texts(index)]
         for index, width in zip(columns, widths, strict=True)
@@ -77,7 +76,7 @@ def mention_coverage(written: list[str]) -> None:
         notice(f"the wind records count equally towards a year, though {', and '.join(faults)}")
 
 
-def _seconds(written: list[str]) -> np.ndarray | None:
+def _seconds(written: list[str]) -> Ints | None:
     """Since 1970, of the times that are dates; None if most are not."""
     rows = [parts for stamp in written if (parts := _parts(stamp))]
     if 2 * len(rows) <= len(written):
@@ -103,3 +102,16 @@ def _parts(stamp: str) -> list[int]:
     if half := re.search(r"([ap])m$", stamp, re.IGNORECASE):
         parts[3] = parts[3] % 12 + 12 * (half[1] in "pP")
     return parts
+
+
+def paired(low: Table, high: Table) -> list[Table]:
+    """The rows of two heights that have the same times."""
+    times = [stamps(low), stamps(high)]
+    if times[0] == times[1] and len(low) == len(high):
+        return [low, high]
+    rows = [{stamp: row for row, stamp in enumerate(written)} for written in times]
+    if not (shared := [stamp for stamp in rows[0] if stamp in rows[1]]):
+        raise InputError("the two heights share no times; give --wind-height one of the file's own")
+    if lone := len(low) + len(high) - 2 * len(shared):
+        notice(f"{lone:,} rows have no partner at the other height; left out")
+    return [part.part(map(row.__getitem__, shared)) for part, row in zip((low, high), rows, strict=True)]

@@ -5,6 +5,7 @@ from pathlib import Path
 from layoutopt.farm import InputError, notice
 from layoutopt.farm.rose import HOURS_PER_YEAR
 from layoutopt.formats.parsing.cells import Row, numeral, read_rows
+from layoutopt.formats.parsing.reader_options import WindOptions
 from layoutopt.formats.parsing.table import Table
 from layoutopt.formats.parsing.units import squash
 
@@ -22,7 +23,7 @@ _EPW_COLUMNS = {
 }
 
 
-def srw_table(path: Path) -> Table:
+def srw_table(path: Path, options: WindOptions) -> Table:
     """Two lines of titles, then a line each of quantities, units and heights, then the records."""
     rows = [row for row in read_rows(path)[0] if not row.comment]
     top = next((i for i, row in enumerate(rows[:4]) if "speed" in map(squash, row.cells)), len(rows))
@@ -41,7 +42,7 @@ def srw_table(path: Path) -> Table:
     return _table(dict(enumerate(headers)), records)
 
 
-def epw_table(path: Path) -> Table:
+def epw_table(path: Path, options: WindOptions) -> Table:
     """Lines that start with a keyword, then the records."""
     rows = [row for row in read_rows(path)[0] if not row.comment and numeral(row.cells[0])]
     if not rows:

@@ -1,25 +1,49 @@
-"""What a wind series says of the air: its density, or its temperature and pressure."""
+"""What a wind table says of the air: its density and shear, or its temperature and pressure."""
 
 import re
 
 import numpy as np
 
 from layoutopt.farm import Floats, InputError, notice
-from layoutopt.formats.parsing.table import BRACKETS, Table
+from layoutopt.formats.parsing.table import Column, Table
 from layoutopt.formats.parsing.units import squash
-from layoutopt.formats.wind.columns import stated_height
+from layoutopt.formats.wind.heights import stated_height
 
 _GAS_CONSTANT = 287.05  # of dry air, in J/(kg K)
+_PLAUSIBLE_KG_M3 = (0.7, 1.6)
+_DENSITY_COLUMN = Column("air density", ("air density", "density", "rho"), {"kgm3": 1.0})
+_SHEAR = Column("shear exponent", ("shear exponent", "shear", "wind shear", "alpha"))
 _DENSITY = re.compile(r"(mean|avg)?(air|moistair)?(density|dens|rho)|luftdichte")
 _PER_VOLUME = re.compile(r"kg?m3$")
 _TEMPERATURE = re.compile(r"(air|drybulb|ambient)?temp|(t|ta|tt|atmp)(\d|$)")
 _PRESSURE = re.compile(r"(air|surface|station|baro\w*)?pres|(p|ps|sp|pre|psfc)(\d|$|h?pa|kpa)")
 
 
+def air_columns(table: Table, frequency: Floats) -> tuple[dict[str, float], list[int]]:
+    """The fields of `WindRose` that columns of density and shear give, and those columns."""
+    fields, used = {}, []
+    for key, column, flag, low, high in (
+        ("air_density_kg_m3", _DENSITY_COLUMN, "--air-density", *_PLAUSIBLE_KG_M3),
+        ("shear_exponent", _SHEAR, "--shear", -0.5, 1),
+    ):
+        if (index := table.find(column)) is None or index not in table.numeric_columns():
+            continue
+        values = table.numbers(index, gaps=True)
+        blowing = frequency > 0
+        # Anything else, such as a density of power, is named as unused.
+        if blowing.any() and ((low <= values) & (values <= high))[blowing].all():
+            fields[key] = round(float(np.average(values[blowing], weights=frequency[blowing])), 9)
+            source = "the mean over time of" if np.ptp(values[blowing]) else "from"
+            source += f" {table.label(index)}"
+            notice(f"the {column.what} is {fields[key]:.4g}, {source}, unless {flag} is given")
+            used.append(index)
+    return fields, used
+
+
 def read_density(table: Table, height_m: float | None) -> tuple[int, Floats] | None:
     """The column of air density nearest to the wind's height, and its values, with NaN for gaps."""
     for index in _nearest(table, _DENSITY, height_m):
-        if (values := _within(table.numbers(index, gaps=True), 0.7, 1.6)) is not None:
+        if (values := _within(table.numbers(index, gaps=True), *_PLAUSIBLE_KG_M3)) is not None:
             return index, values
     return None
 
@@ -32,7 +56,7 @@ def mention_density(table: Table, height_m: float | None) -> list[int]:
     remedy = "give --air-density to use it"
     per_volume = {index for index, header in enumerate(table.headers) if _PER_VOLUME.search(squash(header))}
     for index in sorted(per_volume.intersection(table.numeric_columns())):
-        if (values := _within(_readings(table, index), 0.7, 1.6)) is not None:
+        if (values := _within(_readings(table, index), *_PLAUSIBLE_KG_M3)) is not None:
             mean = np.nanmean(values)
             notice(f"{table.label(index)} is not used; if {mean:.3f} kg/m3 is the air density, {remedy}")
             return [index]
@@ -62,11 +86,8 @@ def _readings(table: Table, index: int) -> Floats:
 
 
 def _nearest(table: Table, name: re.Pattern[str], height_m: float | None) -> list[int]:
-    headers = table.headers
-    found = [
-        i for i in table.numeric_columns() if headers and name.match(squash(BRACKETS.sub("", headers[i])))
-    ]
-    return sorted(found, key=lambda index: abs((stated_height(headers[index]) or 0) - (height_m or 0)))
+    found = [index for index in table.numeric_columns() if name.match(table.keys[index])]
+    return sorted(found, key=lambda index: abs((stated_height(table.header(index)) or 0) - (height_m or 0)))
 
 
 def _within(values: Floats, low: float, high: float) -> Floats | None:
