@@ -24,7 +24,7 @@ from layoutopt.farm import Bools, Floats, InputError, notice
 from layoutopt.formats.parsing import units
 from layoutopt.formats.parsing.cells import MISSING, Numeral, Row, numeral, read_rows
 from layoutopt.formats.parsing.sheets import Exact, Share, Unformatted
-from layoutopt.formats.parsing.table_parts import BRACKETS, SAMPLE_ROWS, find_parts, numeric_columns
+from layoutopt.formats.parsing.table_parts import BRACKETS, SAMPLE_ROWS, Parts, find_parts, numeric_columns
 from layoutopt.formats.parsing.text import in_file, shortlist
 from layoutopt.formats.parsing.units import squash
 
@@ -47,15 +47,10 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class Table(Parts):
     """The data rows of a file. Methods take a column's index, from `find`, `require` or `locate`."""
 
-    headers: list[str]  # as written, with any unit row added in brackets; empty if there are none
-    rows: list[list[str]]  # all of one width
-    lines: list[int]  # of each row in the file
-    preamble: list[Row] = field(default_factory=list)  # titles and comments above the data
-    commented: bool = False  # the headers come from a comment, so they may be mere prose
-    notes: list[Row] = field(default_factory=list)  # comments and notes among and under the data
+    _parsed: dict[int, dict[str, Numeral | None]] = field(default_factory=dict, init=False, compare=False)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -201,10 +196,6 @@ class Table:
         return self._parsed[index]
 
     @cached_property
-    def _parsed(self) -> dict[int, dict[str, Numeral | None]]:
-        return {}
-
-    @cached_property
     def _decimal_marks(self) -> set[str]:
         """What the whole table shows, for a column such as 1,250 and 2,000 that cannot tell by itself."""
         rows, numeric = self.rows[:: 1 + len(self) // 200], self.numeric_columns()
@@ -233,7 +224,7 @@ def read_table(path: str | Path) -> Table:
 
 def table_from_rows(all_rows: list[Row], separator: str = "") -> Table:
     """The table among rows that are already split into cells."""
-    return Table(*find_parts(all_rows, separator))
+    return Table(**vars(find_parts(all_rows, separator)))
 
 
 def _marks(numerals: Iterable[Numeral | None]) -> set[str]:

@@ -1,7 +1,7 @@
 """Which of a file's rows are titles, headers, units, data and notes."""
 
 import re
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 from layoutopt.farm import InputError, notice
 from layoutopt.formats.parsing import units
@@ -13,15 +13,14 @@ CALM = re.compile(r"\b(calms?|calmes?|calmas?|windstille|stille|kalmen?|flaute)(
 SAMPLE_ROWS = 60
 
 
-class Parts(NamedTuple):
-    """The fields of a `Table`."""
-
-    headers: list[str]
-    rows: list[list[str]]
-    lines: list[int]
-    preamble: list[Row]
-    commented: bool
-    notes: list[Row]
+@dataclass(frozen=True)
+class Parts:
+    headers: list[str]  # as written, with any unit row added in brackets; empty if there are none
+    rows: list[list[str]]  # all of one width
+    lines: list[int]  # of each row in the file
+    preamble: list[Row] = field(default_factory=list)  # titles and comments above the data
+    commented: bool = False  # the headers come from a comment, so they may be mere prose
+    notes: list[Row] = field(default_factory=list)  # comments and notes among and under the data
 
 
 def find_parts(all_rows: list[Row], separator: str) -> Parts:
@@ -68,9 +67,8 @@ def find_parts(all_rows: list[Row], separator: str) -> Parts:
         last = comments[-2:] if _are_names_and_units(comments[-2:], width, separator) else comments[-1:]
         names = _headers(last, width, separator) if last else []
         headers, commented = (names, True) if len(names) == width else ([], False)
-    return Parts(
-        *_rectangular(headers, body, separator), [row.line for row in body], preamble, commented, notes
-    )
+    headers, cells = _rectangular(headers, body, separator)
+    return Parts(headers, cells, [row.line for row in body], preamble, commented, notes)
 
 
 def _are_names_and_units(rows: list[Row], width: int, separator: str) -> bool:

@@ -24,8 +24,7 @@ def _column(what: str, names: str, unit: dict[str, float] | None = None) -> Colu
 # Of several names that are present, the first counts.
 _NAME = _column("name", "name turbine_name label turbine_id wtg_id wtg wt id turbine wind_turbine_name")
 _TYPE = _column(
-    "type",
-    "type turbine_type wtg_type turbine_model model t_model wtg_model wt_type model_name anlagentyp",
+    "type", "type turbine_type wtg_type turbine_model model t_model wtg_model wt_type model_name anlagentyp"
 )
 _NAME_OR_TYPE = _column("turbine", "turbine wtg wt")
 _FIXED = _column("fixed", "fixed is_fixed locked")

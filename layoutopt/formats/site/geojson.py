@@ -3,7 +3,6 @@
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
@@ -36,13 +35,15 @@ def read_geojson(path: Path, layer: str | None, points: bool) -> Features:
     return Features(shapes, attributes, _crs(data, shapely.get_coordinates(shapes)))
 
 
-def _crs(data: dict[str, Any], points: Floats) -> str | None:
+def _crs(data: Mapping[str, object], points: Floats) -> str | None:
     if "crs" not in data:  # the standard says WGS 84, but projected files often lose their label
         return WGS84 if (np.abs(points) <= [360, 90]).all() else None
-    try:
-        return None if data["crs"] is None else str(data["crs"]["properties"]["name"])
-    except (KeyError, TypeError):
-        raise InputError("the 'crs' does not name a system; remove it, and give --crs") from None
+    match data["crs"]:
+        case None:
+            return None
+        case {"properties": {"name": name}}:
+            return str(name)
+    raise InputError("the 'crs' does not name a system; remove it, and give --crs")
 
 
 def points_to_geojson(

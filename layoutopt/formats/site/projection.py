@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from layoutopt.farm import Case, Floats, InputError, Projection
+from layoutopt.formats.parsing.text import unreadable
 
 if TYPE_CHECKING:
     from pyproj import CRS, Transformer
@@ -53,10 +54,8 @@ def is_metric(crs: str | None) -> bool:
 @lru_cache(maxsize=32)
 def _transformer(source: str, target: str) -> "Transformer":
     pyproj = gis_module("pyproj")
-    try:
+    with unreadable("the coordinate systems cannot be converted", "check --crs", pyproj.exceptions.ProjError):
         return pyproj.Transformer.from_crs(parse_crs(source), parse_crs(target), always_xy=True)
-    except pyproj.exceptions.ProjError as error:
-        raise InputError(f"the coordinate systems cannot be converted ({error}); check --crs") from None
 
 
 def convert(points: Floats, source: str | None, target: str | None) -> Floats:

@@ -1,6 +1,6 @@
 """FLORIS 4 turbine files, whose power is in kW."""
 
-from typing import Any
+from collections.abc import Mapping
 
 from layoutopt.farm import InputError, Turbine, notice
 from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
@@ -9,7 +9,9 @@ from layoutopt.formats.turbine.curves import tidy_curve
 from layoutopt.formats.turbine.thrust import missing_ct
 
 
-def turbine_from_floris(data: dict[str, Any], name: str = "turbine", estimate_ct: bool = False) -> Turbine:
+def turbine_from_floris(
+    data: Mapping[str, object], name: str = "turbine", estimate_ct: bool = False
+) -> Turbine:
     table = entry(data, "power_thrust_table", "the turbine")
     if data.get("multi_dimensional_cp_ct") is True:
         raise InputError(
@@ -33,7 +35,7 @@ def turbine_from_floris(data: dict[str, Any], name: str = "turbine", estimate_ct
     )
 
 
-def _unused(data: dict[str, Any], table: dict[str, Any]) -> list[str]:
+def _unused(data: Mapping[str, object], table: Mapping[str, object]) -> list[str]:
     """What changes the energy in FLORIS. Constants of other operation models go with `operation_model`."""
     unused = []
     if (model := data.get("operation_model") or "cosine-loss") != "cosine-loss":

@@ -29,7 +29,7 @@ def turbine_from_dict(data: Any, name: str = "turbine") -> Turbine:
     return checked(turbine)
 
 
-def turbine_to_dict(turbine: Turbine) -> dict[str, Any]:
+def turbine_to_dict(turbine: Turbine) -> dict[str, object]:
     """Plain values from which `turbine_from_dict` makes exactly this turbine."""
     data = {key: getattr(turbine, key) for key in ("name", "diameter_m", "hub_height_m", *_OPTIONAL)}
     data["speed_ms"] = turbine.power_kw.speed_ms.tolist()

@@ -11,26 +11,8 @@ from layoutopt.formats.parsing import units
 from layoutopt.formats.parsing.cells import Row, read_rows
 from layoutopt.formats.parsing.reader_options import TurbineOptions, unit_factor
 from layoutopt.formats.parsing.table import Table, table_from_rows
-from layoutopt.formats.turbine.columns import (
-    CP,
-    CT,
-    POWER,
-    SPEED,
-    THRUST,
-    Source,
-    mention_other_columns,
-    sources,
-    stacks,
-    with_density_header,
-)
-from layoutopt.formats.turbine.curves import (
-    at_density,
-    cut,
-    peak_cp,
-    power_from_cp,
-    tidy_curve,
-    wind_power_kw,
-)
+from layoutopt.formats.turbine import columns, curves
+from layoutopt.formats.turbine.columns import CP, CT, POWER, SPEED, THRUST, Source
 from layoutopt.formats.turbine.facts import DENSITY_WORD, Facts, plain, read_facts, split_header
 from layoutopt.formats.turbine.libraries import turbine_from_library
 from layoutopt.formats.turbine.thrust import missing_ct
@@ -41,25 +23,25 @@ def read_turbine_table(path: Path, options: TurbineOptions) -> Turbine:
     if turbine := turbine_from_library(rows, separator, options):
         return turbine
     name = path.name
-    table = _headed(name, with_density_header(table_from_rows(rows, separator)))
+    table = _headed(name, columns.with_density_header(table_from_rows(rows, separator)))
     facts = read_facts(name, _prose(rows, separator, table))
     diameter_m, hub_height_m = _size(name, facts, options)
     options = replace(options, diameter_m=diameter_m, hub_height_m=hub_height_m)
     turbines = {}
-    for stacked, part in stacks(name, table).items():
-        powers = sources(name, part, POWER) or sources(name, part, CP)
-        thrusts = sources(name, part, CT) or sources(name, part, THRUST)
+    for stacked, part in columns.stacks(name, table).items():
+        powers = columns.sources(name, part, POWER) or columns.sources(name, part, CP)
+        thrusts = columns.sources(name, part, CT) or columns.sources(name, part, THRUST)
         if not powers:
             raise InputError(f"found no power among {table.listing()}; head its column 'power'")
         for power in powers:
             density = power.density or stacked or facts.density or _only_density(table)
             turbine = _turbine(path, power._replace(density=density), thrusts, facts, options)
             turbines[turbine.air_density_kg_m3] = turbine
-    mention_other_columns(name, table)
+    columns.mention_other_columns(name, table)
     if set(turbines) != {STANDARD_AIR_DENSITY_KG_M3}:
         listed = ", ".join(f"{density:g}" for density in sorted(turbines))
         notice(f"{name} gives its power at an air density of {listed} kg/m3")
-    turbine = at_density(turbines, options.air_density_kg_m3)
+    turbine = curves.at_density(turbines, options.air_density_kg_m3)
     return _running(name, turbine, facts)
 
 
@@ -122,16 +104,12 @@ def _size(name: str, facts: Facts, options: TurbineOptions) -> list[float]:
 
 
 def _turbine(
-    path: Path,
-    power: Source,
-    thrusts: list[Source],
-    facts: Facts,
-    options: TurbineOptions,
+    path: Path, power: Source, thrusts: list[Source], facts: Facts, options: TurbineOptions
 ) -> Turbine:
     diameter_m, density = options.diameter_m or 0, power.density or STANDARD_AIR_DENSITY_KG_M3
     raw = _curve(power)
     if power.kind is CP:
-        power_kw = power_from_cp(raw, diameter_m, density, capped=not facts.rated_kw)
+        power_kw = curves.power_from_cp(raw, diameter_m, density, capped=not facts.rated_kw)
         power_kw = Curve(power_kw.speed_ms, power_kw.values.clip(0, facts.rated_kw or None))
     else:
         factor = _power_factor(power, raw, diameter_m, options.power_unit, facts.rated_kw)
@@ -158,7 +136,7 @@ def _ct(found: list[Source], power: Curve, diameter_m: float, density: float) ->
     if kind is CT:
         return curve
     speed = np.maximum(curve.speed_ms, 1)
-    return Curve(curve.speed_ms, curve.values * speed / wind_power_kw(speed, diameter_m, density))
+    return Curve(curve.speed_ms, curve.values * speed / curves.wind_power_kw(speed, diameter_m, density))
 
 
 def _curve(source: Source) -> Curve:
@@ -173,7 +151,7 @@ def _curve(source: Source) -> Curve:
     table.refuse(index, values < -0.05 * values[given].max(initial=0), "is negative; correct it")
     if column in (CP, CT):
         table.refuse(index, values > 3, "is too large for a coefficient; give it as a fraction")
-    return tidy_curve(f"the {column.what}", speed_ms[given], values[given])
+    return curves.tidy_curve(f"the {column.what}", speed_ms[given], values[given])
 
 
 def _running(name: str, turbine: Turbine, facts: Facts) -> Turbine:
@@ -184,7 +162,7 @@ def _running(name: str, turbine: Turbine, facts: Facts) -> Turbine:
             f"{name} states a cut-out of {high:g} m/s, but its curve and its power end at "
             f"{power.speed_ms[-1]:g} m/s; add rows up to cut-out"
         )
-    kept = cut(power, low, high)
+    kept = curves.cut(power, low, high)
     beyond = (power.speed_ms < kept.speed_ms[0], power.speed_ms > kept.speed_ms[-1])
     if not any(
         side.any() and (power.values[side].any() or end)
@@ -193,7 +171,9 @@ def _running(name: str, turbine: Turbine, facts: Facts) -> Turbine:
         return turbine
     notice(f"{name}: as it states, the turbine runs from {kept.speed_ms[0]:g} to {kept.speed_ms[-1]:g} m/s")
     return replace(
-        turbine, power_kw=kept, ct=cut(turbine.ct, low, high) if turbine.ct.values.any() else turbine.ct
+        turbine,
+        power_kw=kept,
+        ct=curves.cut(turbine.ct, low, high) if turbine.ct.values.any() else turbine.ct,
     )
 
 
@@ -212,7 +192,7 @@ def _power_factor(
             )
         notice(f"{table.label(index)} is taken as a share of the rated power, {rated_kw:g} kW")
         return rated_kw
-    cp = peak_cp(raw, diameter_m)
+    cp = curves.peak_cp(raw, diameter_m)
     for unit in ("W", "kW", "MW"):
         factor = units.KILOWATTS[unit.lower()]
         if 0.1 <= cp * factor <= 0.8:

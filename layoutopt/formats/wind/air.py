@@ -1,31 +1,34 @@
 """What a wind table says of the air: its density and shear, or its temperature and pressure."""
 
 import re
+from typing import Literal
 
 import numpy as np
 
 from layoutopt.farm import Floats, InputError, notice
 from layoutopt.formats.parsing.table import Column, Table
 from layoutopt.formats.parsing.units import squash
+from layoutopt.formats.wind.climate import RoseOptions
 from layoutopt.formats.wind.heights import stated_height
 
 _GAS_CONSTANT = 287.05  # of dry air, in J/(kg K)
 _PLAUSIBLE_KG_M3 = (0.7, 1.6)
 _DENSITY_COLUMN = Column("air density", ("air density", "density", "rho"), {"kgm3": 1.0})
 _SHEAR = Column("shear exponent", ("shear exponent", "shear", "wind shear", "alpha"))
+_FIELDS: dict[Literal["air_density_kg_m3", "shear_exponent"], tuple[Column, str, float, float]] = {
+    "air_density_kg_m3": (_DENSITY_COLUMN, "--air-density", *_PLAUSIBLE_KG_M3),
+    "shear_exponent": (_SHEAR, "--shear", -0.5, 1),
+}
 _DENSITY = re.compile(r"(mean|avg)?(air|moistair)?(density|dens|rho)|luftdichte")
 _PER_VOLUME = re.compile(r"kg?m3$")
 _TEMPERATURE = re.compile(r"(air|drybulb|ambient)?temp|(t|ta|tt|atmp)(\d|$)")
 _PRESSURE = re.compile(r"(air|surface|station|baro\w*)?pres|(p|ps|sp|pre|psfc)(\d|$|h?pa|kpa)")
 
 
-def air_columns(table: Table, frequency: Floats) -> tuple[dict[str, float], list[int]]:
+def air_columns(table: Table, frequency: Floats) -> tuple[RoseOptions, list[int]]:
     """The fields of `WindRose` that columns of density and shear give, and those columns."""
-    fields, used = {}, []
-    for key, column, flag, low, high in (
-        ("air_density_kg_m3", _DENSITY_COLUMN, "--air-density", *_PLAUSIBLE_KG_M3),
-        ("shear_exponent", _SHEAR, "--shear", -0.5, 1),
-    ):
+    fields, used = RoseOptions(), []
+    for key, (column, flag, low, high) in _FIELDS.items():
         if (index := table.find(column)) is None or index not in table.numeric_columns():
             continue
         values = table.numbers(index, gaps=True)
@@ -40,11 +43,12 @@ def air_columns(table: Table, frequency: Floats) -> tuple[dict[str, float], list
     return fields, used
 
 
-def read_density(table: Table, height_m: float | None) -> tuple[int, Floats] | None:
-    """The column of air density nearest to the wind's height, and its values, with NaN for gaps."""
+def read_density(table: Table, height_m: float | None, used: set[int]) -> Floats | None:
+    """The air density nearest to the wind's height, with NaN for gaps. Its column is added to `used`."""
     for index in _nearest(table, _DENSITY, height_m):
         if (values := _within(table.numbers(index, gaps=True), *_PLAUSIBLE_KG_M3)) is not None:
-            return index, values
+            used.add(index)
+            return values
     return None
 
 

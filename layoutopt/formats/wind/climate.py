@@ -1,13 +1,13 @@
 """What every wind format shares: frequencies that sum to 1, and bins of speed."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict, Unpack
 
 import numpy as np
 
 from layoutopt.farm import Floats, InputError, WindRose, notice
 from layoutopt.farm.checks import at_most, numbers
 from layoutopt.farm.limits import MAX_WINDS
-from layoutopt.farm.rose import HOURS_PER_YEAR
+from layoutopt.farm.rose import DEFAULT_TURBULENCE, HOURS_PER_YEAR
 
 EXACT_SUM = 2e-4  # published roses are rounded: that of IEA37 case 3 sums to 0.9999
 NEAR_SUM = 0.05
@@ -20,6 +20,24 @@ class Calm(NamedTuple):
 
     amount: float
     is_fraction: bool  # of all time; otherwise it is in the frequencies' own unit
+
+
+class RoseFields(TypedDict, total=False):
+    """The fields of `WindRose` that hold for all its winds."""
+
+    name: str
+    height_m: float | None
+    shear_exponent: float
+    veer_deg: float
+    air_density_kg_m3: float
+
+
+class RoseOptions(RoseFields, total=False):
+    """With how its frequencies become probabilities."""
+
+    normalize: bool
+    counts: bool | None
+    calm: Calm | None
 
 
 def distance_from_whole(total: float) -> float:
@@ -78,23 +96,26 @@ def _beside_calms(
 
 def rose_from_winds(
     direction_deg: object,
-    speed_ms: Any,
+    speed_ms: Floats,
     frequency: object,
     *,
     normalize: bool = False,
     counts: bool | None = None,
     calm: Calm | None = None,
-    **fields: Any,
+    turbulence: object = DEFAULT_TURBULENCE,
+    bin_width_ms: Floats | None = None,
+    **fields: Unpack[RoseFields],
 ) -> WindRose:
-    """A rose of exactly these winds, with 360 degrees joined to 0. `fields` are those of `WindRose`."""
+    """A rose of exactly these winds, with 360 degrees joined to 0."""
     frequency = numbers("the wind's frequency", frequency, 0, 1e15)
     direction = numbers("the wind direction in degrees", direction_deg, -360, 720)
     at_most("winds", len(frequency), MAX_WINDS, "use fewer directions or speeds")
     # A stand-in probability lets the rose check every other field before any is used here.
-    rose = WindRose(direction, speed_ms, np.full(len(frequency), 1 / max(len(frequency), 1)), **fields)
+    even = np.full(len(frequency), 1 / max(len(frequency), 1))
+    rose = WindRose(direction, speed_ms, even, turbulence, bin_width_ms=bin_width_ms, **fields)
     zero, full = np.flatnonzero(direction == 0), np.flatnonzero(direction == 360)
     keep = np.ones(len(rose), dtype=bool)
-    turbulence, frequency = rose.turbulence.copy(), frequency.copy()
+    intensity, frequency = rose.turbulence.copy(), frequency.copy()
     if len(zero) and len(full):
         same = [sorted(zip(rose.speed_ms[rows], frequency[rows], strict=True)) for rows in (zero, full)]
         total, extra = frequency.sum(), frequency[full].sum()
@@ -111,14 +132,14 @@ def rose_from_winds(
                 if (partner := partners.get(rose.speed_ms[row])) is not None:
                     frequency[partner] += frequency[row]
                     weight = frequency[row] / (frequency[partner] or 1)
-                    turbulence[partner] += weight * (turbulence[row] - turbulence[partner])
+                    intensity[partner] += weight * (intensity[row] - intensity[partner])
                     keep[row] = False
     if calm and calm.amount:
         lowest = rose.speed_ms - (0 if rose.bin_width_ms is None else rose.bin_width_ms / 2)
         probability = _beside_calms(frequency[keep], calm, lowest.min() < 1e-9, normalize, counts)
     else:
         probability = probabilities(frequency[keep], normalize, counts)
-    return rose.take(keep, probability=probability, turbulence=turbulence[keep])
+    return rose.take(keep, probability=probability, turbulence=intensity[keep])
 
 
 def speed_bins(top_ms: float) -> tuple[Floats, Floats]:

@@ -11,6 +11,7 @@ from layoutopt.formats.parsing.cells import decimal
 from layoutopt.formats.parsing.table import Column, Table
 from layoutopt.formats.parsing.text import shortlist
 from layoutopt.formats.parsing.units import METRES
+from layoutopt.formats.wind.series.binning import Records
 
 HEIGHT = Column(
     "height",
@@ -97,7 +98,7 @@ def height_weights(levels: Floats, height_m: float | None) -> Floats:
     return level_weights("--wind-height", height_m, levels)
 
 
-def mention_interpolation(height_m: float | None, low_m: float, high_m: float) -> None:
+def _mention_interpolation(height_m: float | None, low_m: float, high_m: float) -> None:
     notice(f"the wind at {height_m:g} m is interpolated between {low_m:g} and {high_m:g} m")
 
 
@@ -114,7 +115,7 @@ def rose_at_height(levels: Floats, height_m: float | None, read: Callable[[int],
     roses, weights = [read(int(level)) for level in used], weights[used]
     if len(roses) == 1:
         return replace(roses[0], height_m=height_m)
-    mention_interpolation(height_m, *levels[used])
+    _mention_interpolation(height_m, *levels[used])
     # Each level is scaled to the mean between them, so that mixing them does not widen the distribution.
     means = np.array([rose.mean_speed_ms for rose in roses])
     counts = [len(rose) for rose in roses]
@@ -133,4 +134,27 @@ def rose_at_height(levels: Floats, height_m: float | None, read: Callable[[int],
         shear_exponent=float(weights @ [rose.shear_exponent for rose in roses]),
         air_density_kg_m3=round(float(weights @ [rose.air_density_kg_m3 for rose in roses]), 9),
         bin_width_ms=joined("bin_width_ms") * scale if binned else None,
+    )
+
+
+def between(low: Records, high: Records, levels: list[float], height_m: float) -> Records:
+    """Record by record, linear in the logarithm of height, in which the wind profile is straight."""
+    _mention_interpolation(height_m, *levels)
+    weight = height_weights(np.array(levels), height_m)[1]
+
+    def mixed(below: Floats | None, above: Floats | None) -> Floats | None:
+        if below is None or above is None:
+            return above if below is None else below
+        return below + weight * (above - below)
+
+    turn = (high.direction_deg - low.direction_deg + 180) % 360 - 180
+    # Where one vane has a gap, the other serves.
+    direction = np.where(
+        np.isnan(turn), np.fmax(low.direction_deg, high.direction_deg), low.direction_deg + weight * turn
+    )
+    return Records(
+        direction % 360,
+        low.speed_ms + weight * (high.speed_ms - low.speed_ms),
+        mixed(low.turbulence, high.turbulence),
+        mixed(low.density_kg_m3, high.density_kg_m3),
     )

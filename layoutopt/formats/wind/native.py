@@ -44,7 +44,7 @@ def rose_from_dict(data: Any, *, normalize: bool = False) -> WindRose:
     return rose
 
 
-def rose_to_dict(rose: WindRose) -> dict[str, Any]:
+def rose_to_dict(rose: WindRose) -> dict[str, object]:
     """Plain values from which `rose_from_dict` makes exactly this rose."""
     data = {key: getattr(rose, key) for key in _SETTINGS}
     for key in _WINDS:

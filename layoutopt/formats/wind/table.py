@@ -3,28 +3,19 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from layoutopt.farm import Floats, InputError, WindRose, notice
+from layoutopt.farm.rose import DEFAULT_TURBULENCE
 from layoutopt.formats.parsing import units
 from layoutopt.formats.parsing.reader_options import WindOptions
 from layoutopt.formats.parsing.table import SPEED, Column, Table, read_table
+from layoutopt.formats.wind import columns
 from layoutopt.formats.wind.air import air_columns
 from layoutopt.formats.wind.calms import without_calms
 from layoutopt.formats.wind.climate import rose_from_winds
-from layoutopt.formats.wind.columns import (
-    DIRECTION,
-    TURBULENCE,
-    Sensor,
-    choose,
-    read_directions,
-    read_speeds,
-    read_turbulence,
-    rose_directions,
-    sensors,
-)
+from layoutopt.formats.wind.columns import DIRECTION, TURBULENCE, Sensor
 from layoutopt.formats.wind.context import mention_settings, with_titled_unit
 from layoutopt.formats.wind.heights import HEIGHT, height_above_table, rose_at_height
 from layoutopt.formats.wind.matrix import is_matrix, rose_from_matrix
@@ -88,7 +79,7 @@ def _stacked(table: Table, index: int, height_m: float | None, read: Callable[[T
 
 
 def _is_weibull(table: Table) -> bool:
-    return bool(sensors(table, WEIBULL_A) and sensors(table, WEIBULL_K))
+    return bool(columns.sensors(table, WEIBULL_A) and columns.sensors(table, WEIBULL_K))
 
 
 def _rose_from_list(table: Table, options: WindOptions) -> WindRose:
@@ -97,28 +88,29 @@ def _rose_from_list(table: Table, options: WindOptions) -> WindRose:
     index, counts = _frequency(table) or (table.require(FREQUENCY), None)
     frequency = table.numbers(index)
     table.refuse(index, frequency < 0, "is negative; correct it")
-    air, used = air_columns(table, frequency)
-    fields: dict[str, Any] = {"normalize": options.normalize, "counts": counts, "calm": calm, **air}
+    fields, used = air_columns(table, frequency)
+    fields.update({"normalize": options.normalize, "counts": counts, "calm": calm})
 
     def column(kind: Column, name: str | None = None, flag: str = "") -> Sensor | None:
-        found = choose(table, kind, name, flag, options.height_m)
+        found = columns.choose(table, kind, name, flag, options.height_m)
         used.extend([found.index] if found else [])
         return found
 
-    if (turbulence := column(TURBULENCE)) and any(table.texts(turbulence.index)):
-        fields["turbulence"] = read_turbulence(table, turbulence)
+    turbulence: Floats | float = DEFAULT_TURBULENCE
+    if (stated := column(TURBULENCE)) and any(table.texts(stated.index)):
+        turbulence = columns.read_turbulence(table, stated)
     direction = _directions(table, column(DIRECTION, options.direction_column, "--direction-column"), options)
     if _is_weibull(table) and (a := column(WEIBULL_A)) and (k := column(WEIBULL_K)):
-        a_ms, _ = read_speeds(table, a, options.speed_unit)
-        rose = rose_from_weibull(
-            direction, frequency, a_ms, table.numbers(k.index), height_m=a.height_m, **fields
-        )
+        a_ms, _ = columns.read_speeds(table, a, options.speed_unit)
+        fields["height_m"] = a.height_m
+        rose = rose_from_weibull(direction, frequency, a_ms, table.numbers(k.index), turbulence, **fields)
     elif speed := column(SPEED, options.speed_column, "--speed-column"):
-        speed_ms, width = read_speeds(table, speed, options.speed_unit)
+        speed_ms, width = columns.read_speeds(table, speed, options.speed_unit)
         if repeats := len(table) - len(np.unique(np.column_stack([direction, speed_ms]), axis=0)):
             notice(f"{repeats:,} rows repeat the direction and speed of another; all of them are counted")
+        fields["height_m"] = speed.height_m
         rose = rose_from_winds(
-            direction, speed_ms, frequency, bin_width_ms=width, height_m=speed.height_m, **fields
+            direction, speed_ms, frequency, turbulence=turbulence, bin_width_ms=width, **fields
         )
     else:
         raise table.missing(
@@ -146,10 +138,10 @@ def _frequency(table: Table) -> tuple[int, bool | None] | None:
 
 def _directions(table: Table, found: Sensor | None, options: WindOptions) -> Floats:
     if found:
-        return rose_directions(table, found.index, found.column, options.direction_unit)
+        return columns.rose_directions(table, found.index, found.column, options.direction_unit)
     index = table.find(SECTOR)
     index = table.require(DIRECTION) if index is None else index
-    direction = read_directions(table, index, SECTOR, unit=options.direction_unit)
+    direction = columns.read_directions(table, index, SECTOR, unit=options.direction_unit)
     if options.direction_unit:
         return direction
     seen = np.unique(direction)

@@ -1,6 +1,6 @@
 """Weibull sectors as a rose; `weibull_fit` finds them again."""
 
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from layoutopt.farm import InputError, WindRose
 from layoutopt.farm.checks import at_most, numbers
 from layoutopt.farm.limits import MAX_SECTORS
 from layoutopt.farm.rose import DEFAULT_TURBULENCE
-from layoutopt.formats.wind.climate import MAX_SPEED_MS, rose_from_winds, speed_bins
+from layoutopt.formats.wind.climate import MAX_SPEED_MS, RoseOptions, rose_from_winds, speed_bins
 
 
 def rose_from_weibull(
@@ -17,7 +17,7 @@ def rose_from_weibull(
     a_ms: object,
     k: object,
     turbulence: object = DEFAULT_TURBULENCE,
-    **fields: Any,
+    **fields: Unpack[RoseOptions],
 ) -> WindRose:
     """Each sector cut into bins of 1 m/s. `turbulence` is one value or one a sector."""
     direction = numbers("the sector's direction", direction_deg)

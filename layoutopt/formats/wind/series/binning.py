@@ -6,14 +6,14 @@ suits every turbine, since power jumps at cut-in and cut-out. So the rose keeps 
 """
 
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
 from layoutopt.farm import Bools, Case, Design, Floats, InputError, Ints, Turbine, WindRose, notice
 from layoutopt.farm.limits import MAX_WINDS
 from layoutopt.farm.rose import DEFAULT_TURBULENCE
-from layoutopt.formats.wind.climate import MAX_SPEED_MS
+from layoutopt.formats.wind.climate import MAX_SPEED_MS, RoseFields
 
 SERIES_STEP_DEG = 5.0
 FEW_SPEEDS = 50  # so many different speeds are kept as they are
@@ -35,7 +35,7 @@ class SeriesRose(WindRose):
 
 
 def rose_from_series(
-    direction_deg: Floats, speed_ms: Floats, turbulence: Floats | None = None, **fields: Any
+    direction_deg: Floats, speed_ms: Floats, turbulence: Floats | None = None, **fields: Unpack[RoseFields]
 ) -> WindRose:
     """Records binned on a full circle. Gaps (NaN) and impossible values, such as -999, are left out."""
     direction = compass_degrees(direction_deg)
@@ -49,7 +49,7 @@ def rose_from_series(
             + (f" ({len(lost):,} lack only a direction; mean {lost.mean():.1f} m/s)" if len(lost) else "")
         )
     records = Records(direction[valid], speed_ms[valid], None if turbulence is None else turbulence[valid])
-    rose = SeriesRose(**(fields | _winds(records, *_mean_speeds(records.speed_ms))), records=records)
+    rose = SeriesRose(**fields, **_winds(records, *_mean_speeds(records.speed_ms)), records=records)
     notice(f"{valid.sum():,} wind records, of equal weight, are binned by {rose.sector_width_deg:g} degrees")
     return rose
 

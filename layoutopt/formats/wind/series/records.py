@@ -9,45 +9,15 @@ from layoutopt.farm import Floats, InputError, WindRose, notice
 from layoutopt.formats.parsing.reader_options import WindOptions
 from layoutopt.formats.parsing.table import SPEED, Table
 from layoutopt.formats.parsing.units import squash
+from layoutopt.formats.wind import columns
 from layoutopt.formats.wind.air import mention_density, read_density
-from layoutopt.formats.wind.columns import (
-    DIRECTION,
-    EASTWARD,
-    NORTHWARD,
-    TURBULENCE,
-    Sensor,
-    choose,
-    doubtful_unit,
-    read_directions,
-    read_speeds,
-    read_turbulence,
-    sensors,
-    stated_unit,
-)
+from layoutopt.formats.wind.climate import RoseFields
+from layoutopt.formats.wind.columns import DIRECTION, EASTWARD, NORTHWARD, TURBULENCE, Sensor
 from layoutopt.formats.wind.context import mention_settings, with_titled_unit
-from layoutopt.formats.wind.heights import (
-    bracket,
-    height_above_table,
-    height_weights,
-    mention_interpolation,
-    stacked_levels,
-    stated_height,
-)
-from layoutopt.formats.wind.series.binning import (
-    Records,
-    are_measured,
-    are_valid,
-    compass_degrees,
-    rose_from_series,
-)
-from layoutopt.formats.wind.series.times import (
-    TIME_CELL,
-    TIME_HEADER,
-    mention_coverage,
-    paired,
-    stamps,
-    time_columns,
-)
+from layoutopt.formats.wind.heights import between, bracket, height_above_table, stacked_levels, stated_height
+from layoutopt.formats.wind.series import binning, times
+from layoutopt.formats.wind.series.binning import Records
+from layoutopt.formats.wind.series.times import TIME_CELL, TIME_HEADER
 
 _FRACTION = re.compile(r"%|percent|pct|fraction|share|of[ _]time", re.IGNORECASE)  # as in "% of time"
 _FLAG = re.compile(r"flag|qualit|status|valid|avail|icing|(\b|_)q[cn](\b|_)", re.IGNORECASE)
@@ -69,23 +39,23 @@ def is_series(table: Table, options: WindOptions) -> bool:
     named = {squash(str(name)) for name in (options.speed_column, options.direction_column) if name}
     if named & {"f", "p", "n"} or any(re.search(r"(\b|_)hz\b", one, re.I) for one in table.headers):
         return True
-    columns = time_columns(table)
-    if len(columns) < 3 and all(len(table.rows[0][index]) <= 4 for index in columns):
+    timed = times.time_columns(table)
+    if len(timed) < 3 and all(len(table.rows[0][index]) <= 4 for index in timed):
         return False  # a year, or a year and a month
-    moments = len(set(stamps(table)))
+    moments = len(set(times.stamps(table)))
     return moments > 1 and 25 * moments > len(table) and moments >= min(len(table) / 2, 25)
 
 
 def rose_from_records(table: Table, options: WindOptions) -> WindRose:
-    used = set(time_columns(table))
+    used = set(times.time_columns(table))
     if (stack := stacked_levels(table)) is None:
         records, height_m = _in_columns(table, options, used)
-        written = stamps(table)
+        written = times.stamps(table)
     else:
         used.add(stack[0])
         records, height_m, written = _in_rows(table, stack[1], options, used)
     height_m = height_m or height_above_table(table)
-    speed_ms, fields = records.speed_ms, {}
+    speed_ms, fields = records.speed_ms, RoseFields(height_m=height_m)
     if (density := records.density_kg_m3) is not None and np.isfinite(density).any():
         fields["air_density_kg_m3"] = mean = round(float(np.nanmean(density)), 9)
         # As in IEC 61400-12-1, a record in denser air counts as a faster wind in the mean air.
@@ -93,10 +63,10 @@ def rose_from_records(table: Table, options: WindOptions) -> WindRose:
         notice(f"the air density is {mean:.4g} kg/m3, the records' mean, unless --air-density is given")
     else:
         used.update(mention_density(table, height_m))
-    rose = rose_from_series(records.direction_deg, speed_ms, records.turbulence, height_m=height_m, **fields)
+    rose = binning.rose_from_series(records.direction_deg, speed_ms, records.turbulence, **fields)
     if written:
-        valid = are_valid(records.direction_deg, speed_ms)
-        mention_coverage([stamp for stamp, kept in zip(written, valid, strict=True) if kept])
+        valid = binning.are_valid(records.direction_deg, speed_ms)
+        times.mention_coverage([stamp for stamp, kept in zip(written, valid, strict=True) if kept])
     mention_settings(table, height_is_used=bool(height_m or options.height_m))
     _mention_unused(table, used)
     return rose
@@ -109,50 +79,27 @@ def _in_rows(
     levels = bracket(np.unique(heights), options.height_m)
     parts = [table.part(np.flatnonzero(heights == level)) for level in levels]
     if len(parts) == 1:
-        return _at_level(parts[0], options, used)[0], levels[0], stamps(parts[0])
-    parts, height_m = paired(*parts), options.height_m or levels[0]
+        return _at_level(parts[0], options, used)[0], levels[0], times.stamps(parts[0])
+    parts, height_m = times.paired(*parts), options.height_m or levels[0]
     low, high = (_at_level(part, options, used)[0] for part in parts)
-    return _between(low, high, levels, height_m), height_m, stamps(parts[0])
+    return between(low, high, levels, height_m), height_m, times.stamps(parts[0])
 
 
 def _in_columns(table: Table, options: WindOptions, used: set[int]) -> tuple[Records, float | None]:
     """Records and their height, from the columns at that height or at the two round it."""
-    found = sensors(table, SPEED) or sensors(table, EASTWARD)
+    found = columns.sensors(table, SPEED) or columns.sensors(table, EASTWARD)
     heights = np.unique([sensor.height_m for sensor in found if sensor.height_m])
     if options.speed_column or not options.height_m or len(heights) < 2:
         return _at_level(table, options, used)
     levels = bracket(heights, options.height_m)
     read = [_at_level(table, replace(options, height_m=level), used)[0] for level in levels]
-    records = read[0] if len(read) == 1 else _between(read[0], read[1], levels, options.height_m)
+    records = read[0] if len(read) == 1 else between(read[0], read[1], levels, options.height_m)
     return records, options.height_m
-
-
-def _between(low: Records, high: Records, levels: list[float], height_m: float) -> Records:
-    """Record by record, linear in the logarithm of height, in which the wind profile is straight."""
-    mention_interpolation(height_m, *levels)
-    weight = height_weights(np.array(levels), height_m)[1]
-
-    def mixed(below: Floats | None, above: Floats | None) -> Floats | None:
-        if below is None or above is None:
-            return above if below is None else below
-        return below + weight * (above - below)
-
-    turn = (high.direction_deg - low.direction_deg + 180) % 360 - 180
-    # Where one vane has a gap, the other serves.
-    direction = np.where(
-        np.isnan(turn), np.fmax(low.direction_deg, high.direction_deg), low.direction_deg + weight * turn
-    )
-    return Records(
-        direction % 360,
-        low.speed_ms + weight * (high.speed_ms - low.speed_ms),
-        mixed(low.turbulence, high.turbulence),
-        mixed(low.density_kg_m3, high.density_kg_m3),
-    )
 
 
 def _at_level(table: Table, options: WindOptions, used: set[int]) -> tuple[Records, float | None]:
     """The records of one anemometer, and its height. The columns that are read are added to `used`."""
-    speed = choose(table, SPEED, options.speed_column, "--speed-column", options.height_m)
+    speed = columns.choose(table, SPEED, options.speed_column, "--speed-column", options.height_m)
     if speed is None:
         speed, north = _components(table, options)
         u, v = (_speeds(table, sensor, options) for sensor in (speed, north))
@@ -163,22 +110,21 @@ def _at_level(table: Table, options: WindOptions, used: set[int]) -> tuple[Recor
         if options.speed_column is None:
             _refuse_unnamed_frequency(table, speed.index, vane.index, used)
         speed_ms, direction_deg = _speeds(table, speed, options), _directions(table, vane, options)
-        speed_ms = np.where(are_measured(speed_ms), speed_ms, np.nan)
+        speed_ms = np.where(binning.are_measured(speed_ms), speed_ms, np.nan)
         used.add(vane.index)
     if speed.height_m and not options.height_m and not stated_height(table.headers[speed.index]):
         notice(f"{table.label(speed.index)} is taken to be at {speed.height_m:g} m (see --wind-height)")
-    turbulence, density = _turbulence(table, speed, speed_ms), read_density(table, speed.height_m)
-    used.update([speed.index], (found[0] for found in (turbulence, density) if found))
-    extras = (found[1] if found else None for found in (turbulence, density))
-    return Records(direction_deg, speed_ms, *extras), speed.height_m
+    used.add(speed.index)
+    turbulence, density = _turbulence(table, speed, speed_ms, used), read_density(table, speed.height_m, used)
+    return Records(direction_deg, speed_ms, turbulence, density), speed.height_m
 
 
 def _vane(table: Table, speed: Sensor, options: WindOptions) -> Sensor:
     """The direction that is named, or else the one nearest to the anemometer."""
     level = speed.height_m or options.height_m
-    if level and (heights := [one.height_m for one in sensors(table, DIRECTION) if one.height_m]):
+    if level and (heights := [one.height_m for one in columns.sensors(table, DIRECTION) if one.height_m]):
         level = heights[int(np.abs(np.subtract(heights, level)).argmin())]
-    vane = choose(table, DIRECTION, options.direction_column, "--direction-column", level)
+    vane = columns.choose(table, DIRECTION, options.direction_column, "--direction-column", level)
     if vane is None:
         raise InputError("found no wind direction; head its column 'direction', or give --direction-column")
     if None not in (speed.height_m, vane.height_m) and speed.height_m != vane.height_m:
@@ -187,9 +133,9 @@ def _vane(table: Table, speed: Sensor, options: WindOptions) -> Sensor:
 
 
 def _speeds(table: Table, sensor: Sensor, options: WindOptions) -> Floats:
-    stated = stated_unit(table, sensor)
+    stated = columns.stated_unit(table, sensor)
     unit = options.speed_unit or (None if stated else with_titled_unit(table, options).speed_unit)
-    speed_ms = read_speeds(table, sensor, unit, gaps=True)[0]
+    speed_ms = columns.read_speeds(table, sensor, unit, gaps=True)[0]
     if not (unit or stated):
         known = speed_ms[(speed_ms >= 0) & (speed_ms < 900)]
         if len(known) and (mean := known[known <= 5 * np.median(known) + 30].mean()) > _MAX_MEAN_MS:
@@ -208,18 +154,20 @@ def _speeds(table: Table, sensor: Sensor, options: WindOptions) -> Floats:
 
 
 def _directions(table: Table, vane: Sensor, options: WindOptions) -> Floats:
-    direction = read_directions(table, vane.index, vane.column, gaps=True, unit=options.direction_unit)
-    if options.direction_unit is None and (doubt := doubtful_unit(table, vane, direction)):
+    direction = columns.read_directions(
+        table, vane.index, vane.column, gaps=True, unit=options.direction_unit
+    )
+    if options.direction_unit is None and (doubt := columns.doubtful_unit(table, vane, direction)):
         raise InputError(
             f"{table.label(vane.index)} states no unit, and its values look like {doubt}; "
             "give --direction-unit deg, 10deg or rad"
         )
-    return compass_degrees(direction)
+    return binning.compass_degrees(direction)
 
 
 def _components(table: Table, options: WindOptions) -> tuple[Sensor, Sensor]:
-    east = choose(table, EASTWARD, None, "", options.height_m)
-    north = choose(table, NORTHWARD, None, "", options.height_m)
+    east = columns.choose(table, EASTWARD, None, "", options.height_m)
+    north = columns.choose(table, NORTHWARD, None, "", options.height_m)
     if east is None or north is None or east.height_m != north.height_m:
         raise table.missing(
             SPEED,
@@ -236,10 +184,9 @@ def _refuse_unnamed_frequency(table: Table, speed: int, direction: int, known: s
     speeds, directions = set(table.texts(speed)), set(table.texts(direction))
     if min(len(speeds), len(directions)) > 2 and len(speeds) * len(directions) == len(table):
         raise InputError("this looks like a rose with no frequencies; add a column 'frequency'")
-    density = read_density(table, None)
-    used = {speed, direction, *known, *(density[:1] if density else ())} | {
-        one.index for kind in (SPEED, DIRECTION, TURBULENCE) for one in sensors(table, kind)
-    }
+    used = {one.index for kind in (SPEED, DIRECTION, TURBULENCE) for one in columns.sensors(table, kind)}
+    used |= {speed, direction, *known}
+    read_density(table, None, used)
     for index in set(table.numeric_columns()) - used:
         if (np.diff(table.numbers(index, gaps=True)) != 1).any():  # more than a row number
             raise InputError(
@@ -248,11 +195,12 @@ def _refuse_unnamed_frequency(table: Table, speed: int, direction: int, known: s
             )
 
 
-def _turbulence(table: Table, speed: Sensor, speed_ms: Floats) -> tuple[int, Floats] | None:
-    """A turbulence column at the speed's height, or else the speed's standard deviation; and its values."""
-    stated = [one for one in sensors(table, TURBULENCE) if one.height_m in (None, speed.height_m)]
+def _turbulence(table: Table, speed: Sensor, speed_ms: Floats, used: set[int]) -> Floats | None:
+    """A turbulence column at the speed's height, or else the speed's standard deviation over the speed."""
+    stated = [one for one in columns.sensors(table, TURBULENCE) if one.height_m in (None, speed.height_m)]
     if len(stated) == 1:
-        return stated[0].index, read_turbulence(table, stated[0], gaps=True)
+        used.add(stated[0].index)
+        return columns.read_turbulence(table, stated[0], gaps=True)
     own = table.keys[speed.index]
     spellings = {
         name
@@ -264,7 +212,8 @@ def _turbulence(table: Table, speed: Sensor, speed_ms: Floats) -> tuple[int, Flo
         if index != speed.index and (name in spellings or lone):
             notice(f"the turbulence is {table.label(index)} over the speed")
             mean = table.numbers(speed.index, gaps=True)
-            return index, table.numbers(index, gaps=True) / np.where(speed_ms > 0.01, mean, np.nan)
+            used.add(index)
+            return table.numbers(index, gaps=True) / np.where(speed_ms > 0.01, mean, np.nan)
     return None
 
 
