@@ -12,7 +12,7 @@ from layoutopt.farm.limits import MAX_DEMAND_MW, MAX_DURATION_S
 from layoutopt.formats.parsing import units
 from layoutopt.formats.parsing.builtin import user_path
 from layoutopt.formats.parsing.cells import numeral
-from layoutopt.formats.parsing.sheets import Share
+from layoutopt.formats.parsing.sheets import PerCent
 from layoutopt.formats.parsing.table import Column, read_table
 from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.parsing.time_column import TIME, read_seconds, refuse_unordered
@@ -59,7 +59,7 @@ def read_demand(path: str | Path) -> Demand:
         else:
             time, power = table.locate(TIME, power_column)
         time_s, power_mw = read_seconds(table, time), table.numbers(power, power_column)
-        shares = np.array([isinstance(cell, Share) for cell in table.texts(power)])
+        shares = np.array([isinstance(cell, PerCent) for cell in table.texts(power)])
         table.refuse(power, shares, "is shown as a per cent, which is no power; give the demand in MW")
         table.refuse(power, power_mw < 0, "is negative, and a wind farm cannot take power in; give 0 or more")
         table.refuse(

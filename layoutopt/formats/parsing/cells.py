@@ -32,6 +32,7 @@ _BY_MARK = {
 _SUFFIXED = re.compile(r"(.*\d) ?([^\d\s.,][^\d.,]*)")
 # Neither a row named #12 nor a spreadsheet's #DIV/0! is a comment.
 COMMENT = re.compile(r'\s*"?(#(?!\d+"?[,;\s]+"?[-\d]|N/[AV]|[A-Z/0]+[!?]|#{3,}[,;\t])|//|%\s|!)')
+FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")  # text that a spreadsheet would run
 
 
 class Row(NamedTuple):
@@ -74,6 +75,11 @@ def numeral(cell: str) -> Numeral | None:
         if pattern.fullmatch(cell)
     }
     return Numeral(by_mark, unit) if by_mark else None
+
+
+def unguarded(cell: str) -> str:
+    """Text as it was before we wrote it with a quote, to keep it from being a formula."""
+    return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
 
 
 def read_rows(path: str | Path) -> tuple[list[Row], str]:

@@ -18,12 +18,12 @@ class Exact(str):
     """A spreadsheet's own number, to which no decimal convention applies."""
 
 
-class Share(Exact):
+class PerCent(Exact):
     """A number shown as a per cent. It is stored as a fraction, whatever its header says."""
 
 
 class Unformatted(Exact):
-    """A number from a binary workbook, whose format we cannot see. It may be a `Share`."""
+    """A number from a binary workbook, whose format we cannot see. It may be a `PerCent`."""
 
 
 def read_sheet(data: bytes, path: str | Path, is_number: Callable[[str], object]) -> Grid:
@@ -74,7 +74,7 @@ def _marked(grid: Grid, marks: Marks, path: str | Path) -> Grid:
         grid[row][column] = fault
     for row, column in marks.per_cent:
         if row < height and column < width and isinstance(grid[row][column], Exact):
-            grid[row][column] = Share(grid[row][column])
+            grid[row][column] = PerCent(grid[row][column])
     rows = sum(any(row) for span in marks.hidden_rows for row in grid[span.start : span.stop])
     columns = sum(
         any(row[column] for row in grid)

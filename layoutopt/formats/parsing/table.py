@@ -23,7 +23,7 @@ import numpy as np
 from layoutopt.farm import Bools, Floats, InputError, notice
 from layoutopt.formats.parsing import units
 from layoutopt.formats.parsing.cells import MISSING, Numeral, Row, numeral, read_rows
-from layoutopt.formats.parsing.sheets import Exact, Share, Unformatted
+from layoutopt.formats.parsing.sheets import Exact, PerCent, Unformatted
 from layoutopt.formats.parsing.table_parts import BRACKETS, SAMPLE_ROWS, Parts, find_parts, numeric_columns
 from layoutopt.formats.parsing.text import in_file, shortlist
 from layoutopt.formats.parsing.units import squash
@@ -151,7 +151,7 @@ class Table(Parts):
         if any(isinstance(cell, Unformatted) for cell in cells) and not (np.abs(values) > 1).any():
             notice(f"no value in {self.label(index)} is above 1, so they are taken as fractions shown in %")
             return values
-        return values * np.where([isinstance(cell, Share) for cell in cells], 1.0, factor)
+        return values * np.where([isinstance(cell, PerCent) for cell in cells], 1.0, factor)
 
     def read(self, column: Column, *, gaps: bool = False) -> Floats:
         """The numbers of a column that must be there, in its default unit."""

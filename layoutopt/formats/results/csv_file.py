@@ -3,12 +3,11 @@
 import csv
 import io
 import itertools
-import re
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-_FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
+from layoutopt.formats.parsing.cells import FORMULA
 
 
 def rows_to_csv(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
@@ -27,10 +26,5 @@ def columns_to_csv(columns: Mapping[str, Iterable[object]]) -> str:
 
 def _cell(value: object) -> object:
     if isinstance(value, str):
-        return f"'{value}" if _FORMULA.match(value) else value
+        return f"'{value}" if FORMULA.match(value) else value
     return value.item() if isinstance(value, np.generic) else value
-
-
-def unguarded(cell: str) -> str:
-    """Text as it was before `rows_to_csv` guarded it."""
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell

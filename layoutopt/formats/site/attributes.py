@@ -10,10 +10,9 @@ import numpy as np
 from layoutopt.farm import InputError, notice
 from layoutopt.formats.parsing import units
 from layoutopt.formats.parsing.builtin import resolve
-from layoutopt.formats.parsing.cells import MISSING
+from layoutopt.formats.parsing.cells import MISSING, unguarded
 from layoutopt.formats.parsing.table import Column, Table
 from layoutopt.formats.parsing.text import shortlist
-from layoutopt.formats.results.csv_file import unguarded
 from layoutopt.formats.site.shapes import Layout, Located, flag
 
 

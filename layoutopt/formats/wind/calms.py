@@ -7,7 +7,7 @@ import numpy as np
 from layoutopt.farm import InputError, notice
 from layoutopt.formats.parsing import units
 from layoutopt.formats.parsing.cells import MISSING, NUMBER, TOTALS, Row, decimal, numeral
-from layoutopt.formats.parsing.sheets import Share
+from layoutopt.formats.parsing.sheets import PerCent
 from layoutopt.formats.parsing.table import Table
 from layoutopt.formats.parsing.table_parts import CALM
 from layoutopt.formats.parsing.units import squash
@@ -64,7 +64,7 @@ def _in_cells(table: Table, places: list[tuple[int, int]]) -> Calm:
 
 
 def _fraction(cell: str) -> float | None:
-    if isinstance(cell, Share):
+    if isinstance(cell, PerCent):
         return float(cell)
     found = numeral(cell)
     if found is None or found.unit not in units.FRACTION:
@@ -83,7 +83,7 @@ def _in_notes(notes: list[Row]) -> Calm | None:
         after = text[word.end() :]
         bare = re.findall(rf"^\D*({NUMBER})\D*$", after)
         percentages = _PER_CENT.findall(after) or _PER_CENT.findall(text) or bare * ("%" in text)
-        if isinstance(cells[-1], Share):
+        if isinstance(cells[-1], PerCent):
             found[Calm(float(cells[-1]), True)] = line
         elif len(percentages) == 1:
             found[Calm(decimal(percentages[0]) / 100, True)] = line
