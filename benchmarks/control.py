@@ -3,7 +3,6 @@
 import sys
 import time
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from common import hardware, table
@@ -11,10 +10,10 @@ from common import hardware, table
 from layoutopt.control.dpso.controller import Knowledge, agree
 from layoutopt.control.methods import METHODS
 from layoutopt.control.outcome import Outcome
-from layoutopt.control.plant.delayed import Wind
+from layoutopt.control.plant.interface import Wind, WindSeries
 from layoutopt.control.run import run_control
 from layoutopt.control.scenario import Scenario
-from layoutopt.control.settings import ControlSettings, WindSeries
+from layoutopt.control.settings import ControlSettings
 from layoutopt.farm import Case, Design
 from layoutopt.formats.case.load import load_case
 
@@ -40,12 +39,12 @@ MODEL_FREE = ["mr-spsa", "spsa", "game", "mppt"]
 TRIALS = 32
 
 
-def run(case: Case, methods: str | list[str], **settings: Any) -> tuple[Outcome, ...]:
+def run(case: Case, methods: str | list[str], **settings: object) -> tuple[Outcome, ...]:
     return run_control(case, methods, ControlSettings(**settings)).outcomes
 
 
-def share(one: Outcome, power_mw: float | None = None) -> str:
-    return f"{one.share_percent(one.power.mean if power_mw is None else power_mw):.2f}%"
+def recovered(one: Outcome, power_mw: float | None = None) -> str:
+    return f"{one.recovered_percent(one.power.mean if power_mw is None else power_mw):.2f}%"
 
 
 def gain(one: Outcome) -> str:
@@ -77,7 +76,10 @@ def dpso_power() -> None:
         rows.append(
             [f"`{name}`, {direction}°", f"{near.greedy_power_mw:.2f}", f"{near.optimum_power_mw:.2f}"]
             + [f"{near.power.mean:.2f} ({gain(near)})", paper_mw]
-            + [f"{share(one, one.power.worst)} ({one.details['most_links']})" for one in (near, few, full)]
+            + [
+                f"{recovered(one, one.power.worst)} ({one.details['most_links']})"
+                for one in (near, few, full)
+            ]
             + [f"{few.details['communication_loss_percent']:.2f}% ({paper_loss})"]
         )
     header = ["7 m/s", "greedy MW", "optimum MW", "`dpso` MW (gain)", "paper's", "share, default"]
@@ -123,7 +125,7 @@ def dpso_cost() -> None:
                 case.count,
                 one.details["links"],
                 f"{one.seconds:.2f}",
-                share(one),
+                recovered(one),
                 f"{each * 1e3:.3f}",
                 f"{each * 1e6 / case.count:.2f}",
             ]
@@ -149,8 +151,8 @@ def model_free() -> None:
         runs = run(case, MODEL_FREE, direction_deg=[direction], speed_ms=8, trials=TRIALS)
         ours = runs[0]
         figures = (ours.greedy_power_mw, ours.optimum_power_mw, ours.power.mean, paper_mw)
-        powers.append([f"{direction}°", *(f"{mw:.3f}" for mw in figures), share(ours, ours.power.worst)])
-        powers[-1] += map(share, runs[1:])
+        powers.append([f"{direction}°", *(f"{mw:.3f}" for mw in figures), recovered(ours, ours.power.worst)])
+        powers[-1] += map(recovered, runs[1:])
         cells = (f"{hours(one):.1f} ({paper:g})" for one, paper in zip(runs, paper_hours, strict=True))
         times.append([f"{direction}°", *cells, f"{min(map(hours, runs[1:3])) / hours(ours):.0f}×"])
     header = ["8 m/s from", "greedy MW", "optimum MW", "`mr-spsa` MW", "paper's", "its worst share"]
@@ -172,7 +174,7 @@ def model_free() -> None:
     ):
         runs = run(case, MODEL_FREE, trials=8, **settings)
         rows.append(
-            [label, *(f"{share(one)}" + f", {hours(one):.1f} h" * (not one.averaged) for one in runs)]
+            [label, *(f"{recovered(one)}" + f", {hours(one):.1f} h" * (not one.averaged) for one in runs)]
         )
     title = "Shares in harder conditions, from 270° (8 trials; hourly winds are 270° ± 10° and 7 to 9 m/s):"
     table(title, ["", *names], rows)
@@ -196,8 +198,8 @@ def game_theory() -> None:
     labels = ["`algt`", "`cobyla`", "`algt-limited`", "`algt-limited --share-mood`"]
     for label, paper, one, other in zip(labels, [" (8%)", "", " (9%)", ""], aligned, oblique, strict=True):
         loss = f"{one.wake_loss_percent(one.power.mean):.1f}%{paper}"
-        figures = [f"{one.power.mean:.4f}", gain(one), share(one), share(one, one.power.worst)]
-        rows.append([label, *figures, loss, share(other)])
+        figures = [f"{one.power.mean:.4f}", gain(one), recovered(one), recovered(one, one.power.worst)]
+        rows.append([label, *figures, loss, recovered(other)])
     header = [
         "8 m/s from 270°",
         "MW",
@@ -212,5 +214,9 @@ def game_theory() -> None:
 
 if __name__ == "__main__":
     hardware()
+    print(
+        "Each run has seed 0, one thread and 700 simulated hours (24 where `dpso` is timed), with no noise "
+        "unless its row says so. A share is the fraction won of the gain from greedy to the optimum.\n"
+    )
     for part in (dpso_power, dpso_limits, dpso_cost, dpso_examples, model_free, game_theory):
         part()

@@ -1,1 +1,1 @@
-"""Farm controllers, and the plants that they act on."""
+"""Farm controllers. `run` is the entry; each paper has a package, and all act on those of `plant`."""

@@ -3,22 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from pkgutil import resolve_name
 
 import numpy as np
 
 from layoutopt.control.dpso.controller import Knowledge, dpso
-from layoutopt.control.model_free.algt import algt
-from layoutopt.control.model_free.algt_limited import algt_limited
-from layoutopt.control.model_free.cobyla import cobyla
-from layoutopt.control.model_free.game import game
-from layoutopt.control.model_free.mppt import mppt
-from layoutopt.control.model_free.spsa import mr_spsa, spsa
-from layoutopt.control.model_free.survey import Learner, Survey, learn_by_sector, survey_of
-from layoutopt.control.plant.bench import Bench
+from layoutopt.control.model_free.topology import Learner, Topology, learn_by_sector, topology_of
+from layoutopt.control.plant.simulation import Simulation
 from layoutopt.control.settings import ControlSettings
 from layoutopt.farm import InputError
 
-Driver = Callable[[Bench, ControlSettings, np.random.Generator], None]
+Driver = Callable[[Simulation, ControlSettings, np.random.Generator], None]
 
 
 @dataclass(frozen=True)
@@ -37,52 +32,46 @@ class Method:
         return "power_limit_mw" in self.uses
 
 
-def _model_free(learner: Learner, local: bool = False) -> Driver:
-    """The learner gets the plant's meters and a survey of the layout, never the farm itself."""
+def _model_free(learner: str, local: bool = False) -> Driver:
+    """`learner` is `file:function` in model_free/. It gets the meters and the topology, never the farm."""
+    learn: Learner = resolve_name(f"layoutopt.control.model_free.{learner}")
 
-    def drive(bench: Bench, settings: ControlSettings, rng: np.random.Generator) -> None:
-        def survey() -> Survey:
-            return survey_of(bench.farm, settings.area_size if local else None, settings.share_mood)
+    def drive(simulation: Simulation, settings: ControlSettings, rng: np.random.Generator) -> None:
+        def topology() -> Topology:
+            return topology_of(simulation.farm, settings.area_size if local else None, settings.share_mood)
 
-        learn_by_sector(learner, bench.plant, survey, rng)
-        bench.hold()
+        learn_by_sector(learn, simulation.plant, topology, rng)
+        simulation.hold()
 
     return drive
 
 
-def _distributed(bench: Bench, settings: ControlSettings, rng: np.random.Generator) -> None:
+def _distributed(simulation: Simulation, settings: ControlSettings, rng: np.random.Generator) -> None:
     """Solve anew in each wind."""
     cap_mw = settings.power_limit_mw or np.inf
     while True:
-        farm = bench.farm
+        farm = simulation.farm
         knowledge = Knowledge(farm.case, settings.neighbourhood_diameters)
-        operate = partial(bench.operate, cap_mw=cap_mw)
-        for _ in dpso(knowledge, operate, bench.shape[0], farm.rated_mw, cap_mw, rng):
-            if bench.farm is not farm:
+        operate = partial(simulation.operate, cap_mw=cap_mw)
+        for _ in dpso(knowledge, operate, simulation.shape[0], farm.rated_mw, cap_mw, rng):
+            if simulation.farm is not farm:
                 break
-        if bench.farm is farm:
-            bench.hold()
+        if simulation.farm is farm:
+            simulation.hold()
 
+
+# Fazlollahi et al. set yaw and induction within local areas.
+_in_areas, _MOODS = partial(Method, wake="gauss", uses=("area_size",), yaws=True), ("area_size", "share_mood")
 
 METHODS = {
     "dpso": Method(_distributed, "park-law", ("power_limit_mw", "neighbourhood_diameters"), batch=8),
-    "mr-spsa": Method(_model_free(mr_spsa), "park"),
-    "spsa": Method(_model_free(spsa), "park"),
-    "game": Method(_model_free(game), "park"),
-    "mppt": Method(_model_free(mppt), "park", random=False),
-    "algt": Method(_model_free(algt, local=True), "gauss", ("area_size",), yaws=True),
-    "algt-limited": Method(
-        _model_free(algt_limited, local=True), "gauss", ("area_size", "share_mood"), yaws=True, settles=False
-    ),
-    "cobyla": Method(
-        _model_free(cobyla, local=True),
-        "gauss",
-        ("area_size",),
-        yaws=True,
-        random=False,
-        batch=1,
-        steady_wind_only=True,
-    ),
+    "mr-spsa": Method(_model_free("spsa:mr_spsa"), "park"),
+    "spsa": Method(_model_free("spsa:spsa"), "park"),
+    "game": Method(_model_free("game:game"), "park"),
+    "mppt": Method(_model_free("mppt:mppt"), "park", random=False),
+    "algt": _in_areas(_model_free("algt:algt", True)),
+    "algt-limited": _in_areas(_model_free("algt_limited:algt_limited", True), uses=_MOODS, settles=False),
+    "cobyla": _in_areas(_model_free("cobyla:cobyla", True), random=False, batch=1, steady_wind_only=True),
 }
 
 

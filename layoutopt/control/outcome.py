@@ -1,18 +1,18 @@
 """What a control run gives back."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from layoutopt.control.plant.delayed import Wind
+from layoutopt.control.plant.interface import Wind
 from layoutopt.control.settings import ControlSettings
-from layoutopt.farm import Case, Floats
+from layoutopt.farm import Bools, Case, Floats
 
-_LEAST_GAIN = 1e-5  # of the greedy power; a share of a smaller gain means nothing
+_LEAST_GAIN = 1e-5  # of the greedy power; a fraction of a smaller gain means nothing
 
 
-class Trace(NamedTuple):
+class PowerHistory(NamedTuple):
     """Power against simulated time, over the trials. For an averaged outcome, the averages so far."""
 
     time_h: Floats
@@ -49,10 +49,10 @@ class Outcome:
     time_average_power_mw: float  # with the cost of learning; the mean over the trials
     trial_power_mw: Floats
     trial_convergence_h: Floats | None  # to 90% of the trial's final gain
-    trace: Trace
+    history: PowerHistory
     measurements: int
     seconds: float
-    details: dict[str, Any]  # figures that only this method has
+    details: dict[str, float]  # figures that only this method has
 
     @property
     def power_mw(self) -> float:
@@ -66,24 +66,20 @@ class Outcome:
     @property
     def convergence_h(self) -> Spread | None:
         hours = self.trial_convergence_h
-        return (
-            None
-            if hours is None
-            else Spread(*map(float, (hours.mean(), hours.min(), hours.max(), hours.std())))
-        )
+        if hours is None:
+            return None
+        return Spread(*map(float, (hours.mean(), hours.min(), hours.max(), hours.std())))
 
-    def share_percent(self, power_mw: float) -> float | None:
-        """The share that `power_mw` wins of the gain between greedy and the optimum."""
-        gain = self.optimum_power_mw - self.greedy_power_mw
-        return (
-            100 * (power_mw - self.greedy_power_mw) / gain if has_gain(gain, self.greedy_power_mw) else None
-        )
+    def recovered_percent(self, power_mw: float) -> float | None:
+        """How much `power_mw` wins of the gain between greedy and the optimum."""
+        greedy, gain = self.greedy_power_mw, self.optimum_power_mw - self.greedy_power_mw
+        return 100 * (power_mw - greedy) / gain if has_gain(gain, greedy) else None
 
     def wake_loss_percent(self, power_mw: float) -> float:
         return round(100 * (1 - power_mw / self.no_wake_power_mw), 9) + 0.0 if self.no_wake_power_mw else 0.0
 
 
-def has_gain(gain_mw: Any, greedy_mw: float) -> bool:
+def has_gain(gain_mw: Floats | float, greedy_mw: float) -> bool:
     return bool(np.all(gain_mw > _LEAST_GAIN * greedy_mw))
 
 
@@ -95,7 +91,7 @@ class ControlResult:
     settings: ControlSettings
     methods: tuple[str, ...]
     turbine_model: str  # "disc" or "curves"
-    online: Any  # [turbine]
+    online: Bools  # [turbine]
     outcomes: tuple[Outcome, ...]
 
     @property

@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import fields, replace
-from typing import Any
 
 import numpy as np
 
 from layoutopt.control.methods import METHODS, Method
-from layoutopt.control.plant.bench import Timeline
-from layoutopt.control.plant.delayed import Wind
 from layoutopt.control.plant.disc import ideal_disc
 from layoutopt.control.plant.graph import in_wind
+from layoutopt.control.plant.interface import Wind, WindSeries
+from layoutopt.control.plant.simulation import Timeline
 from layoutopt.control.plant.steady import SteadyFarm
-from layoutopt.control.settings import ControlSettings, WindSeries, online_mask
-from layoutopt.farm import Case, Design, InputError, notice
+from layoutopt.control.settings import ControlSettings, online_mask
+from layoutopt.farm import Bools, Case, Design, Floats, InputError, notice
 from layoutopt.wakes import MODELS, check_settings, nearest_wind, score_without_wakes
 
 _DISC_WAKES = ("park", "park-law")  # their papers' turbine is the ideal disc
@@ -42,11 +41,11 @@ def steady_winds(case: Case, settings: ControlSettings) -> list[Wind]:
     return [Wind(direction, speed) for direction in directions]
 
 
-def _lone_power_mw(case: Case, speed_ms: float) -> Any:
+def _lone_power_mw(case: Case, speed_ms: float) -> Floats:
     return score_without_wakes(in_wind(case, 0.0, speed_ms)).power_kw[0] / 1e3 * ~case.fixed
 
 
-def without(case: Case, online: Any) -> Case:
+def without(case: Case, online: Bools) -> Case:
     """The case less its stopped turbines, which neither cast a wake nor count."""
     return replace(
         case,

@@ -3,41 +3,16 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from layoutopt.farm import Case, Floats, InputError
+from layoutopt.control.plant.interface import WindSeries
+from layoutopt.farm import Bools, Case, InputError
 from layoutopt.farm.checks import at_most, number, numbers, store
 from layoutopt.farm.limits import MAX_DIRECTIONS, MAX_TRIALS
 
 DEFAULT_HOURS = 700.0  # as in Ahmad et al. 2014
 TURBINE_MODELS = ("auto", "disc", "curves")
-
-
-@dataclass(frozen=True, eq=False)
-class WindSeries:
-    """Each wind holds from its time until the next one's; the last holds as long as the one before."""
-
-    time_s: Floats
-    direction_deg: Floats
-    speed_ms: Floats
-
-    def __post_init__(self) -> None:
-        time = numbers("the wind's time in s", self.time_s)
-        direction = numbers("the wind direction in degrees", self.direction_deg, -360, 720) % 360
-        speed = numbers("the wind speed in m/s", self.speed_ms, 0, 100)
-        if not len(time) == len(direction) == len(speed) > 1:
-            raise InputError(
-                "a wind series needs two rows or more, each with a time, a direction and a speed"
-            )
-        if (np.diff(time) <= 0).any():
-            raise InputError("the times of a wind series must rise; sort its rows")
-        store(self, time_s=time - time[0], direction_deg=direction, speed_ms=speed)
-
-    @property
-    def hours(self) -> float:
-        return float(2 * self.time_s[-1] - self.time_s[-2]) / 3600
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +61,7 @@ class ControlSettings:
         return 3600 * (self.hours or (self.wind_series.hours if self.wind_series else DEFAULT_HOURS))
 
 
-def online_mask(case: Case, offline: Sequence[str]) -> Any:
+def online_mask(case: Case, offline: Sequence[str]) -> Bools:
     """False for each turbine in `offline`, given by its name or by its number counted from 1."""
     online = np.ones(case.count, bool)
     folded = [name.casefold() for name in case.names]

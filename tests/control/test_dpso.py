@@ -19,8 +19,8 @@ FULL = (np.inf, np.inf)
 def test_it_wins_the_gain(name, direction, optimum_mw):
     (one,) = run(case_of(name), "dpso", direction_deg=[direction])
     assert one.optimum_power_mw == pytest.approx(optimum_mw, 1e-4)
-    assert one.share_percent(one.power_mw) > 90 and one.details["most_links"] <= 8
-    assert one.share_percent(one.details["full_communication_power_mw"]) > 99
+    assert one.recovered_percent(one.power_mw) > 90 and one.details["most_links"] <= 8
+    assert one.recovered_percent(one.details["full_communication_power_mw"]) > 99
 
 
 @pytest.mark.parametrize("speed", [12, 14])
@@ -33,14 +33,14 @@ def test_rated_power_is_held(speed):
 @pytest.mark.parametrize(("cap", "noise"), [(0.5, 0), (30, 0), (66, 0), (69.3, 0), (68, 0.02)])
 def test_a_cap_that_the_wind_can_supply_is_met_and_never_passed(cap, noise):
     (one,) = run(case_of("grid81"), "dpso", power_limit_mw=cap, noise=noise, trials=2)
-    assert 0.98 * cap <= one.power.worst and one.trace.best_mw.max() <= cap
+    assert 0.98 * cap <= one.power.worst and one.history.best_mw.max() <= cap
     assert one.turbine_power_mw.max() <= one.details["share_mw"]
     assert cap > 66 or one.details["share_mw"] == cap / 81
 
 
 def test_a_cap_beyond_the_wind_costs_nothing(caplog):
     (one,) = run(case_of("grid81"), "dpso", power_limit_mw=90)
-    assert one.share_percent(one.power_mw) > 99 and "the wind can supply 69.71 MW" in caplog.text
+    assert one.recovered_percent(one.power_mw) > 99 and "the wind can supply 69.71 MW" in caplog.text
 
 
 def agents_of(farm, diameters, limit_mw=np.inf):

@@ -14,9 +14,8 @@ from layoutopt.control.model_free.cobyla import cobyla
 from layoutopt.control.model_free.game import game
 from layoutopt.control.model_free.mppt import mppt
 from layoutopt.control.model_free.spsa import mr_spsa, resolutions, spsa
-from layoutopt.control.model_free.survey import Survey, one_area, survey_of
-from layoutopt.control.plant.delayed import Plant, TimeUp, Wind
-from layoutopt.control.settings import WindSeries
+from layoutopt.control.model_free.topology import Topology, one_area, topology_of
+from layoutopt.control.plant.interface import Plant, TimeUp, Wind, WindSeries
 from layoutopt.farm import Design
 
 OPTIMUM_MW = {170: 40.769, 200: 57.726, 220: 46.805, 240: 56.888, 250: 63.452, 270: 37.778}
@@ -30,9 +29,9 @@ def horns_rev(methods, **settings):
 def test_mr_spsa_wins_the_gain_ten_times_sooner(direction):
     ours, *others = horns_rev(["mr-spsa", "spsa", "game"], direction_deg=[direction], speed_ms=8, trials=4)
     assert ours.optimum_power_mw == pytest.approx(OPTIMUM_MW[direction], 1e-4)
-    assert ours.share_percent(ours.power.worst) > 99
+    assert ours.recovered_percent(ours.power.worst) > 99
     for other in others:
-        assert other.share_percent(other.power.mean) > 85
+        assert other.recovered_percent(other.power.mean) > 85
         assert other.convergence_h.mean > 10 * ours.convergence_h.mean
 
 
@@ -40,16 +39,16 @@ def test_mr_spsa_copes_with_failed_turbines_and_with_noise():
     west = {"direction_deg": [270], "speed_ms": 8}
     (one,) = horns_rev("mr-spsa", offline=["12", "T25", "t37", "44", "68"], **west)
     assert np.flatnonzero(one.turbine_power_mw == 0).tolist() == [11, 24, 36, 43, 67]
-    assert one.share_percent(one.power_mw) > 99
+    assert one.recovered_percent(one.power_mw) > 99
     (one,) = horns_rev("mr-spsa", noise=0.01, hours=200, **west)
-    assert one.share_percent(one.power_mw) > 95
+    assert one.recovered_percent(one.power_mw) > 95
 
 
 def test_mr_spsa_gains_in_a_wind_that_changes_hourly():
     rng = np.random.default_rng(1)
     series = WindSeries(3600 * np.arange(24), rng.normal(270, 10, 24), rng.uniform(7, 9, 24))
     ours, plain = horns_rev(["mr-spsa", "spsa"], wind_series=series, trials=4)
-    assert ours.share_percent(ours.power.mean) > max(40, 2 * plain.share_percent(plain.power.mean))
+    assert ours.recovered_percent(ours.power.mean) > max(40, 2 * plain.recovered_percent(plain.power.mean))
 
 
 def test_the_groups_are_those_of_the_papers_figure_2():
@@ -73,7 +72,7 @@ def test_the_groups_are_those_of_the_papers_figure_2():
 
 def test_game_theory_on_grid6():
     full, baseline, limited = run(case_of("grid6"), ["algt", "cobyla", "algt-limited"], trials=4)
-    assert full.share_percent(full.power.worst) > 95
+    assert full.recovered_percent(full.power.worst) > 95
     assert full.power.mean >= baseline.power_mw - 1e-6
     assert np.abs(full.yaw_deg).max() <= 25 and full.induction.max() <= 1 / 3
     assert limited.averaged and limited.power.worst > 1.02 * limited.greedy_power_mw
@@ -81,11 +80,11 @@ def test_game_theory_on_grid6():
 
 def test_shared_moods_gain_where_the_wind_is_off_the_rows():
     (one,) = run(case_of("grid6"), "algt-limited", direction_deg=[265], share_mood=True, hours=300)
-    assert one.share_percent(one.power_mw) > 70
+    assert one.recovered_percent(one.power_mw) > 70
 
 
 def test_areas_are_local_and_those_that_share_a_turbine_take_turns():
-    areas = survey_of(disc_farm(case_of("HornsRev1", "park"), 270, 8), 5).areas
+    areas = topology_of(disc_farm(case_of("HornsRev1", "park"), 270, 8), 5).areas
     assert np.bincount(areas.label).max() <= 5 and areas.turn.max() >= 1
     for turn in set(areas.turn):
         assert areas.watched[:, areas.turn == turn].sum(axis=1).max() == 1
@@ -104,9 +103,9 @@ def learn(learner, power_of, steps, max_yaw_deg=0.0):
     plant = Plant(
         (1, 3), measure, lambda induction, yaw: adopted.append(induction.copy()), lambda: Wind(0, 8)
     )
-    survey = Survey(np.array([2, 1, 0]), np.array([1, 2, -1]), one_area(3), max_yaw_deg)
+    topology = Topology(np.array([2, 1, 0]), np.array([1, 2, -1]), one_area(3), max_yaw_deg)
     with suppress(TimeUp):
-        list(learner(plant, survey, np.random.default_rng(0)))
+        list(learner(plant, topology, np.random.default_rng(0)))
     return np.array(tried), adopted[-1]
 
 

@@ -9,7 +9,7 @@ from scipy.optimize import lsq_linear
 from layoutopt.control.mpc.controllers import PartController
 from layoutopt.control.mpc.demand import Demand
 from layoutopt.control.mpc.partition import find_partition
-from layoutopt.control.mpc.problem import share_out
+from layoutopt.control.mpc.problem import dispatch
 from layoutopt.control.mpc.tracking import TrackingSettings, track_demand
 from layoutopt.control.plant.graph import in_wind
 from layoutopt.farm import Case, Design
@@ -37,14 +37,14 @@ def row(count, speed_ms=11, **more):
     [(8, [1, 2, 5]), (5.5, [1, 4.5 * 2 / 7, 4.5 * 5 / 7]), (12, [2, 4, 6]), (0, [1] * 3), (99, [6] * 3)],
 )
 def test_shares_are_proportional_within_their_limits(total, expected):
-    assert share_out(total, np.array([1.0, 2, 5]), np.ones(3), np.full(3, 6.0)) == pytest.approx(expected)
+    assert dispatch(total, np.array([1.0, 2, 5]), np.ones(3), np.full(3, 6.0)) == pytest.approx(expected)
 
 
 def test_a_part_controller_minimises_its_cost_on_the_turbines_dynamics():
     priority, power, last = np.array([1.0, 2, 4]), np.array([3.0, 0.6, 0.5]), np.array([2.5, 1, 0.5])
     low, high, reference = np.full(3, 0.5), np.array([4, 3.5, 1.5]), 5.0
     exponent = 1 - reference / high.sum()
-    target = share_out(reference, priority ** (2 * exponent), low, high)
+    target = dispatch(reference, priority ** (2 * exponent), low, high)
 
     def residuals(inputs):
         terms, state, before = [], power, last

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from control.farms import case_of, disc_farm, run
 
-from layoutopt.control.plant.bench import Bench, Timeline
-from layoutopt.control.plant.delayed import DelayedPlant, TimeUp, Wind
+from layoutopt.control.plant.delayed import DelayedPlant
 from layoutopt.control.plant.disc import induction_for
 from layoutopt.control.plant.graph import in_wind, wake_graph
-from layoutopt.control.settings import WindSeries
+from layoutopt.control.plant.interface import TimeUp, Wind, WindSeries
+from layoutopt.control.plant.simulation import Simulation, Timeline
 from layoutopt.wakes import Engine
 from layoutopt.wakes.model import power_ratio
 
@@ -35,7 +35,7 @@ def test_greedy_power_is_the_reference(name, wake, speed, greedy_mw):
         )
 
 
-def test_induction_for_inverts_the_power_share():
+def test_induction_for_inverts_the_power_ratio():
     induction = np.linspace(0, 1 / 3, 50)
     assert induction_for(power_ratio(induction)) == pytest.approx(induction, abs=1e-7)
 
@@ -95,7 +95,7 @@ def test_each_measurement_costs_a_travel_time_in_the_wind_of_its_hour():
     case = case_of("grid6", "park")
     series = WindSeries([0, 3600], [270, 180], [8, 6])
     line = Timeline.of(lambda wind: disc_farm(case, *wind), series, series.hours * 3600)
-    plant, winds = Bench(line, 1, 0.0, np.random.default_rng(0)).plant, []
+    plant, winds = Simulation(line, 1, 0.0, np.random.default_rng(0)).plant, []
     with pytest.raises(TimeUp):
         while True:
             winds.append(plant.wind())
@@ -115,4 +115,4 @@ def test_turbines_of_two_sizes_are_controlled_as_one_farm():
     small = replace(case.turbines[0], diameter_m=90.0, hub_height_m=70.0)
     mixed = replace(case, turbines=(*case.turbines, small), type_index=[0, 1, 0, 1, 0, 1])
     for one in run(mixed, ["dpso", "mr-spsa"], hours=100):
-        assert one.share_percent(one.power_mw) > 99
+        assert one.recovered_percent(one.power_mw) > 99

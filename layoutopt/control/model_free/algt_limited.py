@@ -4,32 +4,31 @@ The paper's text has lost its equations, so the rates and scales here are ours.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from layoutopt.control.model_free.game import Benchmark, control_bounds, greedy_controls
-from layoutopt.control.model_free.survey import Survey
-from layoutopt.control.plant.delayed import Plant
-from layoutopt.farm import Floats
+from layoutopt.control.model_free.topology import Topology
+from layoutopt.control.plant.interface import Plant
+from layoutopt.farm import Bools, Floats
 
 EPSILON, EXPONENT = 0.02, 1.5  # ε and c
-DRAW_SCALES = np.reshape([0.02, 0.3], (2, 1, 1))  # logistic, as shares of the ranges of induction and yaw
+DRAW_SCALES = np.reshape([0.02, 0.3], (2, 1, 1))  # logistic, as fractions of the ranges of induction and yaw
 UNNOTICED = 1e-3  # a smaller change of u, beyond the meter's noise, is none
 # With shared moods.
 STEP_SCALES = np.reshape([0.01, 0.02], (2, 1, 1))
 TOLERANCE = 0.005  # of the mean power; a turbine that loses this much stays content once in e times
 
 
-def algt_limited(plant: Plant, survey: Survey, rng: np.random.Generator) -> Iterator[None]:
+def algt_limited(plant: Plant, topology: Topology, rng: np.random.Generator) -> Iterator[None]:
     # A turbine that shades no other can help none, so it stays greedy.
-    plays = survey.downstream_count > 0
-    return (_sharing_moods if survey.share_mood else _alone)(plant, survey, plays, rng)
+    plays = topology.downstream_count > 0
+    return (_sharing_moods if topology.share_mood else _alone)(plant, topology, plays, rng)
 
 
-def _alone(plant: Plant, survey: Survey, plays: Any, rng: np.random.Generator) -> Iterator[None]:
+def _alone(plant: Plant, topology: Topology, plays: Bools, rng: np.random.Generator) -> Iterator[None]:
     """Everything here is turbine by turbine: no entry ever reads another's."""
-    (low, high), greedy = control_bounds(survey.max_yaw_deg), greedy_controls(plant)
+    (low, high), greedy = control_bounds(topology.max_yaw_deg), greedy_controls(plant)
     controls, content = greedy, np.zeros(plant.shape, bool)
     benchmark = highest = np.maximum(plant.measure(*greedy), 1e-12)
     while True:
@@ -45,16 +44,18 @@ def _alone(plant: Plant, survey: Survey, plays: Any, rng: np.random.Generator) -
         plant.adopt(*controls)
 
 
-def _sharing_moods(plant: Plant, survey: Survey, plays: Any, rng: np.random.Generator) -> Iterator[None]:
+def _sharing_moods(
+    plant: Plant, topology: Topology, plays: Bools, rng: np.random.Generator
+) -> Iterator[None]:
     """Our variant: each turbine also tells its area one bit, whether it is content with a small trial step.
 
     The step is kept if all are. That is Metropolis' rule with a factor for each turbine, so the area
     spends most of its time where the sum of its powers is highest.
     """
-    benchmark, areas = Benchmark(plant, survey.areas, survey.max_yaw_deg), survey.areas
+    benchmark, areas = Benchmark(plant, topology.areas, topology.max_yaw_deg), topology.areas
     rate = plays / np.maximum(np.bincount(areas.label, plays), 1)[areas.label]  # about one at a time
 
-    def all_content(gain_mw: Floats) -> Any:
+    def all_content(gain_mw: Floats) -> Bools:
         return areas.total(-gain_mw > tolerance_mw * rng.exponential(size=plant.shape)) == 0
 
     benchmark.refresh()

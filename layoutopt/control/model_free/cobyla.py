@@ -6,30 +6,29 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from layoutopt.control.model_free.game import control_bounds, greedy_controls
-from layoutopt.control.model_free.survey import Survey
-from layoutopt.control.plant.delayed import Plant
-from layoutopt.control.plant.graph import Indices
-from layoutopt.farm import Floats
+from layoutopt.control.model_free.topology import Topology
+from layoutopt.control.plant.interface import Plant
+from layoutopt.farm import Floats, Ints
 
-FIRST_RADIUS, LAST_RADIUS = 0.25, 1e-4  # as shares of a control's range
+FIRST_RADIUS, LAST_RADIUS = 0.25, 1e-4  # as fractions of a control's range
 MEASUREMENTS_PER_CONTROL = 40  # in one area's turn
 LEAST_PROGRESS = 1e-6
 
 
-def cobyla(plant: Plant, survey: Survey, rng: np.random.Generator) -> Iterator[None]:
+def cobyla(plant: Plant, topology: Topology, rng: np.random.Generator) -> Iterator[None]:
     """The areas take turns, each from its best so far, until a whole round gains nothing. One trial only."""
     controls = greedy_controls(plant)
     gained = True
     while gained:
         gained = False
-        for area, watched in enumerate(survey.areas.watched.T):
+        for area, watched in enumerate(topology.areas.watched.T):
             if watched.sum() > 1:
-                members = np.flatnonzero(survey.areas.label == area)
-                gained |= _improve(plant, controls, members, watched, survey.max_yaw_deg)
+                members = np.flatnonzero(topology.areas.label == area)
+                gained |= _improve(plant, controls, members, watched, topology.max_yaw_deg)
             yield
 
 
-def _improve(plant: Plant, controls: Floats, members: Indices, watched: Floats, max_yaw_deg: float) -> bool:
+def _improve(plant: Plant, controls: Floats, members: Ints, watched: Floats, max_yaw_deg: float) -> bool:
     """Raise one area's power by changing `controls` in place. Gives whether it rose."""
     kinds = 2 if max_yaw_deg else 1
     low, high = (bound[:kinds, 0] for bound in control_bounds(max_yaw_deg))

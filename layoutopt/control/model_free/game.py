@@ -1,13 +1,12 @@
 """Safe experimentation (Marden et al. 2013), the game-theoretic baseline of Ahmad et al. 2014."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 
-from layoutopt.control.model_free.survey import Areas, Survey, one_area
-from layoutopt.control.plant.delayed import Plant, Wind
-from layoutopt.farm import Floats
+from layoutopt.control.model_free.topology import Areas, Topology, one_area
+from layoutopt.control.plant.interface import Plant, Wind
+from layoutopt.farm import Bools, Floats
 from layoutopt.wakes.model import GREEDY_INDUCTION
 
 PROBABILITY, STEP = 0.3, 0.03
@@ -35,7 +34,7 @@ class Benchmark:
         self._measured_at = 0
 
     @property
-    def due(self) -> Any:
+    def due(self) -> Bools:
         """The turbines whose turn it is."""
         return self.areas.due(self.steps)
 
@@ -48,7 +47,7 @@ class Benchmark:
         self.power_mw = self.plant.measure(*self.controls)
         return True
 
-    def experiment(self, change: Floats, keeps: Callable[[Floats], Any] | None = None) -> Any:
+    def experiment(self, change: Floats, keeps: Callable[[Floats], Bools] | None = None) -> Bools:
         """Try a change in the areas that are due, and give the turbines that kept it.
 
         `keeps` judges from each turbine's gain in power; by default, its area's total must rise.
@@ -65,7 +64,7 @@ class Benchmark:
         return kept
 
 
-def game(plant: Plant, survey: Survey, rng: np.random.Generator) -> Iterator[None]:
+def game(plant: Plant, topology: Topology, rng: np.random.Generator) -> Iterator[None]:
     """The whole farm is one area, and induction the only control."""
     benchmark = Benchmark(plant, one_area(plant.shape[1]))
     while True:

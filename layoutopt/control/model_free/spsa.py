@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from layoutopt.control.model_free.survey import Survey
-from layoutopt.control.plant.delayed import Plant
-from layoutopt.control.plant.graph import Indices
+from layoutopt.control.model_free.topology import Topology
+from layoutopt.control.plant.interface import Plant
+from layoutopt.farm import Ints
 from layoutopt.wakes.model import GREEDY_INDUCTION
 
 # Section 5.2.1: d(k) falls as (k + 109)^-0.8, and c(k) = 0.0001 / (k + 1)^(1/3).
@@ -21,21 +21,21 @@ SETTLED = 1e-5  # ε: a smaller relative change, twice running, ends a resolutio
 ITERATIONS_PER_GROUP = 6  # or this many do, since noise hides small changes
 
 
-def resolutions(downstream_count: Indices) -> list[Indices]:
+def resolutions(downstream_count: Ints) -> list[Ints]:
     """Section 4's groups: with or without turbines downstream, then by their number, then single."""
     keys = (downstream_count > 0, downstream_count, np.arange(len(downstream_count)))
     return [np.unique(key, return_inverse=True)[1] for key in keys]
 
 
-def mr_spsa(plant: Plant, survey: Survey, rng: np.random.Generator) -> Iterator[None]:
-    return _ascend(plant, resolutions(survey.downstream_count), rng)
+def mr_spsa(plant: Plant, topology: Topology, rng: np.random.Generator) -> Iterator[None]:
+    return _ascend(plant, resolutions(topology.downstream_count), rng)
 
 
-def spsa(plant: Plant, survey: Survey, rng: np.random.Generator) -> Iterator[None]:
-    return _ascend(plant, resolutions(survey.downstream_count)[-1:], rng)
+def spsa(plant: Plant, topology: Topology, rng: np.random.Generator) -> Iterator[None]:
+    return _ascend(plant, resolutions(topology.downstream_count)[-1:], rng)
 
 
-def _ascend(plant: Plant, levels: list[Indices], rng: np.random.Generator) -> Iterator[None]:
+def _ascend(plant: Plant, levels: list[Ints], rng: np.random.Generator) -> Iterator[None]:
     """Eqs. 3, 4 and 6. Each trial moves through the resolutions at its own pace."""
     trials, count = plant.shape
     group = np.array(levels)

@@ -8,9 +8,8 @@ from collections.abc import Callable
 import numpy as np
 
 from layoutopt.control.mpc.partition import Coupling
-from layoutopt.control.mpc.partition_cost import Labels
-from layoutopt.control.mpc.problem import HORIZON, HorizonProblem, share_out
-from layoutopt.farm import Floats
+from layoutopt.control.mpc.problem import HORIZON, HorizonProblem, dispatch
+from layoutopt.farm import Floats, Ints
 
 TURBINE_LAG_S = 0.125  # μ
 PART_STEP_S, CENTRAL_STEP_S = 0.05, 0.1
@@ -76,13 +75,13 @@ class PartController:
     def step(
         self, reference_mw: float, power_mw: Floats, low_mw: Floats, available_mw: Floats, backward: bool
     ) -> Floats:
-        """Without `backward`, R is the identity: equal shares."""
+        """Without `backward`, R is the identity: equal dispatch."""
         total_mw = available_mw.sum()
         exponent = 1 - reference_mw / total_mw if backward and total_mw > reference_mw else 0.0  # λ
         if abs(exponent - self._exponent) > EXPONENT_STEP:
             self._exponent = exponent
             self.problem.set_spread(RESERVE * self._priority ** (-2 * exponent))
-        target = share_out(reference_mw, self._priority ** (2 * exponent), low_mw, available_mw)
+        target = dispatch(reference_mw, self._priority ** (2 * exponent), low_mw, available_mw)
         free = self._left * (power_mw - target).sum()
         self.set_point_mw = self.problem.solve(free, target, self.set_point_mw, low_mw, available_mw)
         return self.set_point_mw
@@ -102,11 +101,11 @@ def part_lag_s(count: int) -> float:
 class CentralController:
     """Eqs. 14 and 15: a reference for each part, which drives the integral ξ of the farm's error to zero.
 
-    A light pull towards shares by size is ours. Without it, nothing would restore the shares after a limit
-    has bent them.
+    A light pull towards references in proportion to size is ours. Without it, nothing would restore
+    them after a limit has bent them.
     """
 
-    def __init__(self, sizes: Labels, reference_mw: Floats) -> None:
+    def __init__(self, sizes: Ints, reference_mw: Floats) -> None:
         self.reference_mw, self.integral_mws, self._sizes = reference_mw, 0.0, sizes.astype(float)
         self._path, self._error_mw = Reference(reference_mw.sum(), CENTRAL_STEP_S), 0.0
         lag_of = {size: part_lag_s(size) for size in set(sizes.tolist())}
@@ -125,7 +124,7 @@ class CentralController:
         error_mw = path.now_mw - power_mw.sum()
         self.integral_mws += CENTRAL_STEP_S * (self._error_mw + error_mw) / 2
         self._error_mw = error_mw
-        target = share_out(path.goal_mw, self._sizes, low_mw, available_mw)
+        target = dispatch(path.goal_mw, self._sizes, low_mw, available_mw)
         wanted = self.integral_mws + self._path_fading * (path.now_mw - path.goal_mw)
         free = wanted - self._fading @ (power_mw - target)
         self.reference_mw = self.problem.solve(free, target, self.reference_mw, low_mw, available_mw)

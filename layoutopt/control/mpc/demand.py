@@ -1,7 +1,6 @@
 """The power that the grid operator asks for, over time."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -33,7 +32,7 @@ class Demand:
     def constant(cls, power_mw: float) -> "Demand":
         return cls(np.zeros(1), np.array([power_mw]))
 
-    def at(self, time_s: Any) -> Any:
+    def at(self, time_s: Floats) -> Floats:
         # The allowance keeps a step at 0.3 s from slipping to the sample after 6 × 0.05 s.
         return self.power_mw[np.searchsorted(self.time_s, time_s + 1e-9, side="right") - 1]
 

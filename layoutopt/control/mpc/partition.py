@@ -6,20 +6,19 @@ Everything here is about our own turbines, in the case's order: fixed ones belon
 import hashlib
 import math
 import time
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from layoutopt.control.mpc.partition_cost import Labels, neighbour_bound, pair_costs, partition_cost
+from layoutopt.control.mpc.partition_cost import neighbour_bound, pair_costs, partition_cost
 from layoutopt.control.mpc.partition_program import PartitionProgram
 from layoutopt.control.mpc.partition_search import search_partition
-from layoutopt.control.plant.graph import Pairs, in_wind
-from layoutopt.farm import Case, Floats, InputError, WakeSettings, notice
-from layoutopt.wakes.models import park
+from layoutopt.control.plant.graph import park_shading
+from layoutopt.farm import Case, Floats, InputError, Ints, notice
 
-MOST_SINK_SHARE = 0.3  # σ*
-LEAST_SOURCE_SHARE = 0.5  # β*
+MOST_SINK_FRACTION = 0.3  # σ*
+LEAST_SOURCE_FRACTION = 0.5  # β*
 MOST_RULE_PARTS = 12
 SECTOR_DEG = 30
 SECTORS_DEG = tuple(float(centre) for centre in range(0, 360, SECTOR_DEG))
@@ -39,47 +38,42 @@ class Coupling:
     weight: Floats
 
     @cached_property
-    def feeding(self) -> Labels:
+    def feeding(self) -> Ints:
         """τ: how many wakes reach each turbine."""
         return np.count_nonzero(self.weight, axis=0)
 
     @cached_property
-    def sinks(self) -> Labels:
+    def sinks(self) -> Ints:
         """The turbines that feel a wake and cast none on another."""
         return np.flatnonzero((self.feeding > 0) & ~self.weight.any(axis=1))
 
-    def indices(self, labels: Labels) -> tuple[float, float]:
+    def indices(self, labels: Ints) -> tuple[float, float]:
         """The largest σ and the smallest β over the parts. A part without sinks has no β."""
         if not len(self.sinks):
             return 0.0, 1.0
         feeding, part = self.feeding[self.sinks], labels[self.sinks]
         sources = (self.weight[:, self.sinks] > 0) & (self.feeding == 0)[:, None]
         at_home = (sources & (labels[:, None] == part)).sum(axis=0)
-        share = np.divide(at_home, sources.sum(axis=0), out=np.ones(len(part)), where=sources.any(axis=0))
+        fraction = np.divide(at_home, sources.sum(axis=0), out=np.ones(len(part)), where=sources.any(axis=0))
         most_fed = [(part == one) & (feeding == feeding[part == one].max()) for one in np.unique(part)]
         sigma = np.bincount(part, feeding).max() / feeding.sum()
-        return float(sigma), float(min(share[ties].mean() for ties in most_fed))
+        return float(sigma), float(min(fraction[ties].mean() for ties in most_fed))
 
-    def shortfall(self, labels: Labels) -> float:
+    def shortfall(self, labels: Ints) -> float:
         """How far a partition is from the rule; 0 where it holds."""
         sigma, beta = self.indices(labels)
-        return max(sigma - MOST_SINK_SHARE, 0.0) + max(LEAST_SOURCE_SHARE - beta, 0.0)
+        return max(sigma - MOST_SINK_FRACTION, 0.0) + max(LEAST_SOURCE_FRACTION - beta, 0.0)
 
 
 def coupling(case: Case, direction_deg: float) -> Coupling:
     """Eq. 4 on the geometry of the `park` wake, so it holds at any speed."""
-    pairs = Pairs(in_wind(replace(case, wake=WakeSettings("park")), direction_deg))
-    at, weight = pairs.hub, np.zeros((case.count, case.count))
-    radius = 0.5 + park.EXPANSION * at.x
-    shaded = park.overlap(np.hypot(at.y, at.z), radius, at.radius)
-    weight[pairs.source, pairs.target] = np.where(shaded > 1e-6, shaded * 0.5 / radius, 0.0)
-    return Coupling(weight[np.ix_(~case.fixed, ~case.fixed)])
+    return Coupling(park_shading(case, direction_deg)[np.ix_(~case.fixed, ~case.fixed)])
 
 
 @dataclass(frozen=True, eq=False)
 class Partition:
     direction_deg: float
-    labels: Labels
+    labels: Ints
     cost: float  # Eq. 5a
     bound: float  # no partition into as many parts costs less
     sigma: float
@@ -87,7 +81,7 @@ class Partition:
     seconds: float
 
     @property
-    def members(self) -> list[Labels]:
+    def members(self) -> list[Ints]:
         return [np.flatnonzero(self.labels == part) for part in range(self.labels.max() + 1)]
 
     @property
@@ -98,7 +92,7 @@ class Partition:
 
     @property
     def meets_rule(self) -> bool:
-        return self.sigma <= MOST_SINK_SHARE and self.beta >= LEAST_SOURCE_SHARE
+        return self.sigma <= MOST_SINK_FRACTION and self.beta >= LEAST_SOURCE_FRACTION
 
 
 def find_partition(
@@ -110,7 +104,7 @@ def find_partition(
     if parts is not None and not 1 <= parts <= count:
         raise InputError(f"--partitions is {parts} for {count} turbines; give a number from 1 to {count}")
     costs = pair_costs(graph.weight, case.start.x_m[own], case.start.y_m[own])
-    tried: list[tuple[Labels, float | None]] = []
+    tried: list[tuple[Ints, float | None]] = []
     for number in [parts] if parts else range(1, min(count, MOST_RULE_PARTS) + 1):
         labels, bound = search_partition(costs, number), None
         # The program takes far longer than the search, so only a number that looks right gets it.
@@ -128,7 +122,7 @@ def find_partition(
     return Partition(direction_deg, labels, cost, min(bound, cost), *graph.indices(labels), seconds)
 
 
-def _solve(costs: Floats, start: Labels, nodes: int | None) -> tuple[Labels, float]:
+def _solve(costs: Floats, start: Ints, nodes: int | None) -> tuple[Ints, float]:
     count, parts = len(costs), int(start.max()) + 1
     if parts in (1, count):
         return start, partition_cost(costs, start)
@@ -166,7 +160,7 @@ class PartitionTable:
         if self.parts is None and not found.meets_rule:
             notice(
                 f"from {direction_deg:g}°, no number of parts up to {MOST_RULE_PARTS} has σ ≤ "
-                f"{MOST_SINK_SHARE} and β ≥ {LEAST_SOURCE_SHARE}; the nearest is {len(found.members)}, with "
+                f"{MOST_SINK_FRACTION} and β ≥ {LEAST_SOURCE_FRACTION}; the nearest is {len(found.members)}, with "
                 f"σ = {found.sigma:.2f} and β = {found.beta:.2f}. Choose another with --partitions"
             )
         return found

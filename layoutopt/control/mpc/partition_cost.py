@@ -1,30 +1,30 @@
-"""What a partition costs (Siniscalchi-Minna et al. 2020, Eqs. 5-8), and the least that any could."""
+"""What a partition costs (Siniscalchi-Minna et al. 2020, Eqs. 5-8), and the least that any could.
+
+`labels` gives each turbine's part, counted from 0.
+"""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from layoutopt.farm import Floats
+from layoutopt.farm import Floats, Ints
 
-Labels = NDArray[np.int64]  # each turbine's part, from 0
-
-COUPLING_WEIGHT, DISTANCE_WEIGHT, BALANCE_WEIGHT = 0.7, 0.1, 0.2
+COUPLING_WEIGHT, DISTANCE_WEIGHT, BALANCE_WEIGHT = 0.7, 0.1, 0.2  # w1, w2, w3
 
 
-def part_totals(labels: Labels, values: Floats) -> Floats:
+def part_totals(labels: Ints, values: Floats) -> Floats:
     return np.asarray(np.bincount(labels, values), np.float64)
 
 
 def pair_costs(coupling: Floats, x_m: Floats, y_m: Floats) -> Floats:
     """w1 f1 + w2 f2 for each pair that shares a part. Eqs. 6 and 7 count a pair twice.
 
-    Distances are shares of the farm's longest; in metres they would drown the couplings.
+    Distances are fractions of the farm's longest; in metres they would drown the couplings.
     """
     distance = np.hypot(x_m[:, None] - x_m, y_m[:, None] - y_m)
     scaled = distance / max(distance.max(), 1.0)
     return 2 * (DISTANCE_WEIGHT * scaled - COUPLING_WEIGHT * (coupling + coupling.T))
 
 
-def partition_cost(costs: Floats, labels: Labels) -> float:
+def partition_cost(costs: Floats, labels: Ints) -> float:
     """Eq. 5a."""
     sizes = np.bincount(labels)
     imbalance = np.abs(sizes[:, None] - sizes).sum() / 2

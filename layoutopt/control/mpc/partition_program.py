@@ -10,14 +10,14 @@ The variables are, in order: y for each pair, ρ for each pair of parts, and δ 
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from layoutopt.control.mpc.partition_cost import BALANCE_WEIGHT, Labels, partition_cost
-from layoutopt.farm import Floats
+from layoutopt.control.mpc.partition_cost import BALANCE_WEIGHT, partition_cost
+from layoutopt.farm import Floats, Ints
 
 CUT_ROUNDS = 12
 CUTS_PER_TURBINE = 10  # in one round
@@ -51,7 +51,7 @@ class PartitionProgram:
         self.upper = np.ones(len(self.objective))
         self.upper[self.rho] = self.count
 
-    def solve(self, start: Labels, nodes: int) -> tuple[Labels, float]:
+    def solve(self, start: Ints, nodes: int) -> tuple[Ints, float]:
         """The best partition known after `nodes` nodes, and a lower bound on the cost of any."""
         known = partition_cost(self.costs, start)
         cuts, bound = self._relaxation(known)
@@ -76,7 +76,7 @@ class PartitionProgram:
         return labels if better else start, max(bound, found.mip_dual_bound)
 
     def _rows(
-        self, columns: Any, values: Any, low: float = -np.inf, high: float = np.inf
+        self, columns: Ints, values: ArrayLike, low: float = -np.inf, high: float = np.inf
     ) -> LinearConstraint:
         """One constraint for each row of `columns`, all with the coefficients `values`."""
         rows, width = columns.shape
@@ -100,7 +100,7 @@ class PartitionProgram:
             *(self._rows(sizes, [1, *(sign * difference)], low=0) for sign in (1, -1)),
         ]
 
-    def _without_symmetry(self, start: Labels) -> Floats:
+    def _without_symmetry(self, start: Ints) -> Floats:
         """Upper bounds that number the parts by their first member, one turbine of each part leading."""
         leaders = np.unique(start, return_index=True)[1]
         upper = self.upper.copy()

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from layoutopt.control.mpc.partition_cost import BALANCE_WEIGHT, Labels, partition_cost
-from layoutopt.farm import Floats
+from layoutopt.control.mpc.partition_cost import BALANCE_WEIGHT, partition_cost
+from layoutopt.farm import Floats, Ints
 from layoutopt.wakes.compiler.jit import kernel
 
 RESTARTS = 24
@@ -12,7 +12,7 @@ MOST_TRIALS = 400_000  # in one restart
 HOT, COLD = 0.4, 0.02  # in units of cost, where a strong wake is worth about 1
 
 
-def search_partition(costs: Floats, parts: int) -> Labels:
+def search_partition(costs: Floats, parts: int) -> Ints:
     """The best of a few runs. The seed is fixed, so a farm always gets the same partition."""
     count, rng = len(costs), np.random.default_rng(0)
     trials = min(TRIALS_PER_TURBINE * count, MOST_TRIALS)
@@ -29,7 +29,7 @@ def search_partition(costs: Floats, parts: int) -> Labels:
 
 @kernel
 def _anneal(
-    costs: Floats, labels: Labels, sizes: Labels, joining: Floats, draws: Labels, allowance: Floats
+    costs: Floats, labels: Ints, sizes: Ints, joining: Floats, draws: Ints, allowance: Floats
 ) -> None:
     """`joining[part][turbine]` is the turbine's cost with that part's members."""
     for trial in range(len(draws)):

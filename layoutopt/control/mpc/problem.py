@@ -10,15 +10,15 @@ HORIZON = 3
 TOLERANCE_MW = 1e-4
 
 
-def share_out(total_mw: float, weight: Floats, low_mw: Floats, high_mw: Floats) -> Floats:
+def dispatch(total_mw: float, weight: Floats, low_mw: Floats, high_mw: Floats) -> Floats:
     """Powers in proportion to `weight`, as far as their limits allow, that add up to `total_mw`.
 
     They minimise the sum of u² / weight. A total that is out of reach gives the nearer limits.
     """
-    shares = weight * (total_mw / weight.sum())
-    if ((shares >= low_mw) & (shares <= high_mw)).all():
-        return shares
-    # The sum is piecewise linear in the common factor, with a corner wherever a share meets a limit.
+    powers = weight * (total_mw / weight.sum())
+    if ((powers >= low_mw) & (powers <= high_mw)).all():
+        return powers
+    # The sum is piecewise linear in the common factor, with a corner wherever a power meets a limit.
     corners = np.concatenate([low_mw / weight, high_mw / weight])
     order = corners.argsort()
     corners, slopes = corners[order], np.concatenate([weight, -weight])[order].cumsum()

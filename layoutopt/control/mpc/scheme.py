@@ -3,7 +3,7 @@
 import time
 from array import array
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,8 @@ from layoutopt.control.mpc.controllers import (
     PartController,
     Reference,
 )
-from layoutopt.control.mpc.partition_cost import Labels, part_totals
-from layoutopt.farm import Floats
+from layoutopt.control.mpc.partition_cost import part_totals
+from layoutopt.farm import Floats, Ints
 
 CENTRAL_STRIDE = round(CENTRAL_STEP_S / PART_STEP_S)
 
@@ -36,7 +36,7 @@ class _Timed:
         self.name, self.sampling_s, self.controller, self.seconds = name, sampling_s, controller, array("f")
         self._step: Callable[..., Floats] = controller.step
 
-    def step(self, *signals: Any) -> Floats:
+    def step(self, *signals: Floats | float) -> Floats:
         began = time.perf_counter()
         answer = self._step(*signals)
         self.seconds.append(time.perf_counter() - began)
@@ -51,7 +51,7 @@ class _Timed:
 class Scheme:
     """Steps every `PART_STEP_S`. With one part this is the paper's centralised baseline."""
 
-    def __init__(self, labels: Labels, priority: Floats, set_point_mw: Floats) -> None:
+    def __init__(self, labels: Ints, priority: Floats, set_point_mw: Floats) -> None:
         self._labels, self._steps, sizes = labels, 0, np.bincount(labels)
         self._members = [np.flatnonzero(labels == part) for part in range(len(sizes))]
         self._reference_mw = part_totals(labels, set_point_mw)

@@ -12,16 +12,17 @@ from layoutopt.control.mpc.controllers import PART_STEP_S, TURBINE_LAG_S, WEIGHT
 from layoutopt.control.mpc.demand import Demand
 from layoutopt.control.mpc.partition import Partition, coupling
 from layoutopt.control.mpc.partition_cost import part_totals
-from layoutopt.control.mpc.problem import share_out
+from layoutopt.control.mpc.problem import dispatch
 from layoutopt.control.mpc.scheme import CENTRAL_STRIDE, Scheme, Timing
-from layoutopt.control.plant.delayed import WAKE_STEP_S, DelayedPlant, Reading
+from layoutopt.control.plant.delayed import WAKE_STEP_S, DelayedPlant
+from layoutopt.control.plant.interface import Reading
 from layoutopt.farm import Case, Floats, InputError, notice
 from layoutopt.farm.checks import number, store
 from layoutopt.farm.limits import MAX_DURATION_S
 from layoutopt.wakes import score
 
-EQUAL_SHARES_S = 50.0  # t0: until then, every turbine is asked for the same power
-USUAL_DEMAND_SHARE = 0.29  # of the way from minimum to greedy power, as 60 MW is on grid42
+EQUAL_DISPATCH_S = 50.0  # t0: until then, every turbine is asked for the same power
+USUAL_DEMAND_FRACTION = 0.29  # of the way from minimum to greedy power, as 60 MW is on grid42
 MOST_SAMPLES = 20_000  # in the recorded series; a longer run is recorded less often
 
 
@@ -50,7 +51,7 @@ class Series(NamedTuple):
     time_s: Floats
     demand_mw: Floats
     least_mw: Floats  # with every turbine at its minimum
-    equal_available_mw: Floats  # of a second farm that follows the same demand with equal shares
+    equal_available_mw: Floats  # of a second farm that follows the same demand with equal dispatch
     part_power_mw: Floats  # [sample][part]
     part_available_mw: Floats
 
@@ -86,7 +87,7 @@ class Tracking:
 
     @property
     def reserve_gain_percent(self) -> float:
-        """Eq. 16: the rise in available power over equal shares, at the end."""
+        """Eq. 16: the rise in available power over equal dispatch, at the end."""
         equal_mw = self.series.equal_available_mw[-1]
         return float(100 * (self.series.available_mw[-1] / equal_mw - 1)) if equal_mw > 0 else 0.0
 
@@ -97,15 +98,14 @@ class Tracking:
 
 
 def _minimum_mw(case: Case, percent: float) -> Floats:
-    rated_kw = case.rated_power_kw
-    return rated_kw[~case.fixed] / 1e3 * percent / 100
+    return case.rated_power_kw[~case.fixed] / 1e3 * percent / 100
 
 
 def usual_demand_mw(case: Case, min_power_percent: float) -> float:
     """A demand that leaves a case from `in_wind` about as much room as the paper's does, to two digits."""
     greedy_mw = score(case, case.start).power_kw[0, ~case.fixed] / 1e3
     low_mw = np.minimum(_minimum_mw(case, min_power_percent), greedy_mw)
-    return float(f"{(low_mw + USUAL_DEMAND_SHARE * (greedy_mw - low_mw)).sum():.2g}")
+    return float(f"{(low_mw + USUAL_DEMAND_FRACTION * (greedy_mw - low_mw)).sum():.2g}")
 
 
 class _Farm:
@@ -117,10 +117,10 @@ class _Farm:
         self._least_mw = _minimum_mw(case, min_power_percent)
         self._read(plant.truth)
         self.greedy_power_mw = float(self.power_mw.sum())
-        # The shares depend on the available powers, and those on the shares.
+        # The set-points depend on the available powers, and those on the set-points.
         for _ in range(50):
             before_mw = self.available_mw
-            self._asked_mw[self.own] = self.equal_shares(demand_mw)
+            self._asked_mw[self.own] = self.equal_dispatch(demand_mw)
             self._asked_mw[self.own[self._asked_mw[self.own] >= before_mw]] = np.inf
             self._read(plant.settle(self._asked_mw))
             if np.abs(self.available_mw - before_mw).max() < 1e-7:
@@ -131,8 +131,8 @@ class _Farm:
         self.available_mw = np.maximum(reading.available_mw[self.own], 0.0)
         self.low_mw = np.minimum(self._least_mw, self.available_mw)
 
-    def equal_shares(self, demand_mw: float) -> Floats:
-        return share_out(demand_mw, np.ones(len(self.own)), self.low_mw, self.available_mw)
+    def equal_dispatch(self, demand_mw: float) -> Floats:
+        return dispatch(demand_mw, np.ones(len(self.own)), self.low_mw, self.available_mw)
 
     def step(self, set_point_mw: Floats) -> None:
         self._asked_mw[self.own] = set_point_mw
@@ -148,7 +148,7 @@ def track_demand(
 ) -> Tracking:
     """Simulate a case from `in_wind`, under controllers designed for the partition's own direction.
 
-    The farm starts settled on equal shares of the first demand. `progress` gets the simulated seconds.
+    The farm starts settled on equal dispatch of the first demand. `progress` gets the simulated seconds.
     """
     began, labels = time.perf_counter(), partition.labels
     plant = DelayedPlant(case, PART_STEP_S, TURBINE_LAG_S, settings.noise, settings.seed)
@@ -169,10 +169,10 @@ def track_demand(
     samples = [sample(demand.power_mw[0])]
     for step, demand_mw in enumerate(demand.at(np.arange(steps) * PART_STEP_S), 1):
         if plant.time_s >= equal.plant.time_s - 1e-9:
-            equal.step(equal.equal_shares(demand_mw))
+            equal.step(equal.equal_dispatch(demand_mw))
             if progress:
                 progress(plant.time_s)
-        backward = plant.time_s >= EQUAL_SHARES_S
+        backward = plant.time_s >= EQUAL_DISPATCH_S
         set_point_mw = scheme.step(demand_mw, farm.power_mw, farm.low_mw, farm.available_mw, backward)
         excess_mw = max(
             excess_mw, (set_point_mw - farm.available_mw).max(), (farm.low_mw - set_point_mw).max()

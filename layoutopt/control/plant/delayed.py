@@ -1,52 +1,20 @@
-"""How controllers meet the farm, and a farm stepped in time whose wakes arrive after their travel time."""
+"""A farm stepped in time whose wakes arrive after their travel time."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Value
 
 import numpy as np
 
 from layoutopt.control.plant.disc import GreedyCurves, induction_for
-from layoutopt.control.plant.graph import Pairs, in_wind, wake_graph
-from layoutopt.farm import Case, Floats
-from layoutopt.wakes import SUPERPOSITIONS, Engine, check_settings
-from layoutopt.wakes.model import GREEDY_INDUCTION, power_ratio, thrust_ratio
+from layoutopt.control.plant.graph import WakeInteractions, in_wind, wake_graph
+from layoutopt.control.plant.interface import Reading, Wind, noisy
+from layoutopt.farm import Case, Floats, Ints
+from layoutopt.wakes import Engine
+from layoutopt.wakes.model import GREEDY_INDUCTION, Value, power_ratio, thrust_ratio
+from layoutopt.wakes.superposition import combined_loss, wake_term
 
 WAKE_STEP_S = 1.0  # wakes take minutes to travel, so they are moved less often than the turbines
 MOST_WAKE_STEPS = 4000  # of history; a farm that needs more gets a longer wake step
-
-
-class Wind(NamedTuple):
-    direction_deg: float
-    speed_ms: float  # at hub height
-
-
-class TimeUp(Exception):
-    """Raised by a measurement for which no simulated time is left; it ends a controller's run."""
-
-
-class Plant(NamedTuple):
-    """All that a model-free controller has of the farm. Arrays are `[trial][turbine]`."""
-
-    shape: tuple[int, int]
-    # (induction, yaw in degrees or None) -> the power in MW, once the wakes have crossed the farm
-    measure: Callable[[Floats, Floats | None], Floats]
-    # (induction, yaw): the set-points that the controller now holds to be best; takes no time
-    adopt: Callable[[Floats, Floats | None], None]
-    wind: Callable[[], Wind]  # at the met mast; it holds for the next measurement
-    noise: float = 0.0  # the power meters' standard deviation, as a fraction
-
-
-class Reading(NamedTuple):
-    """What each turbine measures."""
-
-    power_mw: Floats
-    available_mw: Floats  # what it would give if greedy, in the wind that it has now
-    speed_ms: Floats
-
-
-def noisy(values: Floats, noise: float, rng: np.random.Generator) -> Floats:
-    """`values` as meters with a relative standard deviation of `noise` give them."""
-    return values * (1 + noise * rng.standard_normal(values.shape)) if noise else values
 
 
 class DelayedPlant:
@@ -62,17 +30,15 @@ class DelayedPlant:
         step_s: float = 0.1,
         time_constant_s: float = 0.0,
         noise: float = 0.0,
-        seed: Any = 0,
-        online: Any = True,
+        seed: int = 0,
     ) -> None:
         self.case, self.step_s, self.noise, self.steps = case, step_s, noise, 0
-        self.online = np.array(np.broadcast_to(online, case.count), bool)
+        self.online = np.ones(case.count, bool)
         self._rng = np.random.default_rng(seed)
         self._response = 1 - np.exp(-step_s / time_constant_s) if time_constant_s else 1.0
         self._curves = GreedyCurves(case)
-        self._superposition = SUPERPOSITIONS[str(check_settings(case.wake).superposition)]
-        self._yaw_deg = np.zeros(case.count)
-        longest_s = self._connect().max(initial=0.0)
+        self._connect()
+        longest_s = self._travel_s.max(initial=0.0)
         self._stride = max(round(max(WAKE_STEP_S, longest_s / MOST_WAKE_STEPS) / step_s), 1)
         self.settle()
 
@@ -80,15 +46,14 @@ class DelayedPlant:
     def time_s(self) -> float:
         return self.steps * self.step_s
 
-    def _connect(self) -> Floats:
-        self._pairs = Pairs(self.case)
+    def _connect(self) -> None:
+        self._pairs = WakeInteractions(self.case)
         self._travel_s = wake_graph(self.case, 0.0, self._pairs).travel_s
-        return self._travel_s
 
-    def _lags(self) -> Any:
+    def _lags(self) -> Ints:
         return np.maximum(np.rint(self._travel_s / (self._stride * self.step_s)), 1).astype(int)
 
-    def settle(self, power_mw: Any = np.inf) -> Reading:
+    def settle(self, power_mw: Value = np.inf) -> Reading:
         """Jump to the steady state in which each turbine is asked for `power_mw`; by default, greedy."""
         engine, design = Engine(self.case), self.case.start
         self.induction = np.where(self.online, GREEDY_INDUCTION, 0.0)
@@ -115,7 +80,9 @@ class DelayedPlant:
         self._history, self._row = np.pad(past, ((missing, 0), (0, 0), (0, 0)), mode="edge"), 0
         self._receive_wakes()
 
-    def step(self, power_mw: Any = None, induction: Any = GREEDY_INDUCTION, yaw_deg: Any = 0.0) -> Reading:
+    def step(
+        self, power_mw: Value | None = None, induction: Value = GREEDY_INDUCTION, yaw_deg: Value = 0.0
+    ) -> Reading:
         """Advance one step, with each turbine asked for `power_mw` or else held at `induction`."""
         if self.steps % self._stride == 0:
             self._cast_wakes()
@@ -129,17 +96,15 @@ class DelayedPlant:
         return Reading(*(noisy(values, self.noise, self._rng) for values in self.truth))
 
     def _operate(
-        self, wanted_mw: Callable[[Floats], Floats], response: float, induction: Any = GREEDY_INDUCTION
+        self, wanted_mw: Callable[[Floats], Value], response: float, induction: Value = GREEDY_INDUCTION
     ) -> None:
-        curves, yaw_factor, speed = self._curves, self._pairs.model.yaw_factor, self._speed_ms
-        if yaw_factor and self._yaw_deg.any():
-            speed = speed * yaw_factor(np.radians(self._yaw_deg), induction)
+        curves, speed = self._curves, self._pairs.yawed_speed(self._speed_ms, self._yaw_deg, induction)
         available = curves.read(curves.power_mw, speed) * self.online
         power = np.where(self.case.fixed, available, wanted_mw(available))
         if response < 1:
             power = np.minimum(self.truth.power_mw + response * (power - self.truth.power_mw), available)
-        share = np.divide(power, available, out=self.online.astype(float), where=available > 0)
-        self.induction = induction_for(share)
+        ratio = np.divide(power, available, out=self.online.astype(float), where=available > 0)
+        self.induction = induction_for(ratio)
         self.truth: Reading = Reading(power, available, self._speed_ms)
 
     def _cast_wakes(self) -> None:
@@ -148,19 +113,14 @@ class DelayedPlant:
         self._row = (self._row + 1) % len(self._history)
 
     def _receive_wakes(self) -> None:
-        pairs, count, (squared, local) = self._pairs, self.case.count, self._superposition
-        free_ms, weights = self.case.rose.speed_ms[0], pairs.point_weight
+        pairs, (squared, local) = self._pairs, self._pairs.superposition
         ct, yaw_deg, turbulence, source_ms = self._history[self._row - self._lag, :, pairs.source].T
-        wake = pairs.wake(ct, yaw_deg, turbulence)
-        deficits = pairs.deficits(wake)
-        if pairs.model.added_turbulence:
-            added = np.zeros(count)
-            losses = list(zip(weights, deficits * free_ms, strict=True))
-            np.maximum.at(added, pairs.target, pairs.model.added_turbulence(wake, pairs.hub, losses))
-            self._turbulence = np.hypot(pairs.ambient, added)
+        (deficits, stirred), weights = pairs.effects(ct, yaw_deg, turbulence), pairs.point_weight
+        if stirred is not None:
+            self._turbulence = stirred
         if pairs.model.averages_each_wake:
             deficits, weights = (weights @ deficits)[None], np.ones(1)
-        order, mean = 2 if squared else 1, 3 if pairs.rule.cubic else 1
-        terms = (deficits * (source_ms if local else free_ms)) ** order
-        loss_ms = np.array([np.bincount(pairs.target, row, count) for row in terms]) ** (1 / order)
-        self._speed_ms = (weights @ np.maximum(free_ms - loss_ms, 0.0) ** mean) ** (1 / mean)
+        terms = np.asarray(wake_term(deficits * (source_ms if local else pairs.free_ms), squared))
+        totals = np.array([np.bincount(pairs.target, row, pairs.count) for row in terms])
+        point_ms, order = pairs.free_ms - combined_loss(totals, squared), 3 if pairs.rule.cubic else 1
+        self._speed_ms = (weights @ np.maximum(point_ms, 0.0) ** order) ** (1 / order)

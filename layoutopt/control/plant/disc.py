@@ -1,22 +1,21 @@
 """Axial induction as a control, and the ideal actuator disc that the papers use as their turbine."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from layoutopt.farm import Case, Curve, Design, Floats, Turbine, WindRose
 from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
 from layoutopt.wakes import Engine
-from layoutopt.wakes.model import GREEDY_INDUCTION
+from layoutopt.wakes.model import GREEDY_INDUCTION, Value
 
 _TOP_SPEED_MS = 200.0
 
 
-def induction_for(share: Any) -> Any:
+def induction_for(ratio: Value) -> Floats:
     """The inverse of `power_ratio` on [0, 1/3]."""
-    induction = 4 / 3 * np.sin(np.arcsin(np.sqrt(np.clip(share, 0, 1))) / 3) ** 2
-    return np.where(share >= 1, GREEDY_INDUCTION, induction)
+    induction = 4 / 3 * np.sin(np.arcsin(np.sqrt(np.clip(ratio, 0, 1))) / 3) ** 2
+    return np.where(ratio >= 1, GREEDY_INDUCTION, induction)
 
 
 def ideal_disc(turbine: Turbine) -> Turbine:

@@ -1,18 +1,19 @@
-"""Which turbine shades which, how strongly, and how long the wake takes to get there."""
+"""Which turbine shades which, how strongly, and how long the wake takes to get there.
+
+No other module of the controllers calls a wake model's equations.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from layoutopt.farm import Case, Floats
+from layoutopt.farm import Bools, Case, Floats, Ints, WakeSettings
 from layoutopt.wakes import MODELS, ROTORS, Engine, check_settings, single_wind
-from layoutopt.wakes.model import LEAST_DOWNWIND, Point, Source
-from layoutopt.wakes.models.park import induction
-
-Indices = NDArray[np.int64]
+from layoutopt.wakes.frame import to_wind_frame
+from layoutopt.wakes.model import LEAST_DOWNWIND, Point, Source, Value
+from layoutopt.wakes.models import park
+from layoutopt.wakes.superposition import SUPERPOSITIONS
 
 LEAST_DEFICIT = 1e-3  # of the free speed; a weaker wake is no edge of the graph
 SLOWEST_WAKE_MS = 1.0  # keeps travel times finite in a calm
@@ -28,18 +29,20 @@ def offsets_m(case: Case) -> tuple[Floats, Floats]:
     """`[source][target]`: how far the target is downwind of the source, and how far to its left."""
     angle = np.radians(case.rose.direction_deg[0])
     dx, dy = (values - values[:, None] for values in (case.start.x_m, case.start.y_m))
-    return -(dx * np.sin(angle) + dy * np.cos(angle)), dx * np.cos(angle) - dy * np.sin(angle)
+    return to_wind_frame(dx, dy, np.sin(angle), np.cos(angle))
 
 
-class Pairs:
+class WakeInteractions:
     """The pairs of turbines that a wake can join in a case from `in_wind`, at any yaw within its limit.
 
     `among[source][target]` keeps only some.
     """
 
-    def __init__(self, case: Case, among: Any = True) -> None:
+    def __init__(self, case: Case, among: Bools | bool = True) -> None:
         settings = check_settings(case.wake)
         self.model, self.rule = MODELS[settings.model], ROTORS[str(settings.rotor)]
+        self.superposition = SUPERPOSITIONS[str(settings.superposition)]
+        self.free_ms, self.count = case.rose.speed_ms[0], case.count
         self.ambient = float(case.rose.turbulence[0])
         self.veer = float(np.radians(case.rose.veer_deg)) if self.model.feels_veer else 0.0
         along, across = offsets_m(case)
@@ -48,26 +51,47 @@ class Pairs:
         width, slope = self.model.reach(self.model.wake(widest), 5.0)
         near = np.abs(across) < width * diameter + slope * along + case.diameter_m / 2
         self.source, self.target = np.nonzero(near & (along >= LEAST_DOWNWIND * diameter) & among)
-        self.along_m, self.across_m = along[self.source, self.target], across[self.source, self.target]
+        self.along_m, across_m = along[self.source, self.target], across[self.source, self.target]
         scale, rise = case.diameter_m[self.source], case.hub_height_m[self.target]
-        lengths = (self.along_m, self.across_m, rise - case.hub_height_m[self.source])
+        lengths = (self.along_m, across_m, rise - case.hub_height_m[self.source])
         x, y, z = (length / scale for length in lengths)
-        self.hub = Point(x, y, z, case.diameter_m[self.target] / scale / 2, self.veer)
+        self._hub = Point(x, y, z, case.diameter_m[self.target] / scale / 2, self.veer)
         self.point_weight = np.array([weight for _, _, weight in self.rule.points])
 
-    def wake(self, ct: Any, yaw_deg: Any, turbulence: Any) -> Any:
-        """The model's wake for each pair, from the state of its source."""
-        return self.model.wake(Source(ct, np.radians(yaw_deg), turbulence, self.ambient, self.veer))
-
-    def deficits(self, wake: Any) -> Floats:
-        """`[rotor point][pair]`, as fractions of the speed."""
-        hub, size = self.hub, 2 * self.hub.radius
+    def _wakes(self, ct: Value, yaw_deg: Value, turbulence: Value) -> tuple[object, Floats]:
+        """Each pair's wake, from the state of its source, and its deficits as `[rotor point][pair]`."""
+        wake = self.model.wake(Source(ct, np.radians(yaw_deg), turbulence, self.ambient, self.veer))
+        hub, size = self._hub, 2 * self._hub.radius
         points = (hub._replace(y=hub.y + y * size, z=hub.z + z * size) for y, z, _ in self.rule.points)
-        return np.array([self.model.deficit(wake, point) for point in points])
+        return wake, np.array([self.model.deficit(wake, point) for point in points])
 
-    def mean_deficit(self, ct: Any, turbulence: Any) -> Floats:
-        """Over the target's rotor, with no yaw."""
-        return self.point_weight @ self.deficits(self.wake(ct, 0.0, turbulence))
+    def mean_deficit(self, ct: Value, turbulence: Value, yaw_deg: float = 0.0) -> Floats:
+        """Over the target's rotor, as a fraction of the speed."""
+        return self.point_weight @ self._wakes(ct, yaw_deg, turbulence)[1]
+
+    def effects(self, ct: Floats, yaw_deg: Floats, turbulence: Floats) -> tuple[Floats, Floats | None]:
+        """The deficits as `[rotor point][pair]`, and each turbine's turbulence if wakes add to it."""
+        wake, deficits = self._wakes(ct, yaw_deg, turbulence)
+        if not self.model.added_turbulence:
+            return deficits, None
+        added, losses = np.zeros(self.count), zip(self.point_weight, deficits * self.free_ms, strict=True)
+        np.maximum.at(added, self.target, self.model.added_turbulence(wake, self._hub, list(losses)))
+        return deficits, np.hypot(self.ambient, added)
+
+    def yawed_speed(self, speed_ms: Floats, yaw_deg: Floats, induction: Value) -> Floats:
+        """The speed at which a yawed turbine's power curve is read."""
+        factor = self.model.yaw_factor
+        return speed_ms * factor(np.radians(yaw_deg), induction) if factor and yaw_deg.any() else speed_ms
+
+
+def park_shading(case: Case, direction_deg: float) -> Floats:
+    """`[source][target]`: the fraction of the rotor in the `park` wake, times rotor over wake radius."""
+    pairs = WakeInteractions(in_wind(replace(case, wake=WakeSettings("park")), direction_deg))
+    at, weight = pairs._hub, np.zeros((case.count, case.count))
+    radius = 0.5 + park.EXPANSION * at.x
+    shaded = park.overlap(np.hypot(at.y, at.z), radius, at.radius)
+    weight[pairs.source, pairs.target] = np.where(shaded > 1e-6, shaded * 0.5 / radius, 0.0)
+    return weight
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,12 +99,15 @@ class WakeGraph:
     """One entry an edge, from the turbine that casts a wake to one that feels it, with all greedy."""
 
     count: int
-    source: Indices
-    target: Indices
+    source: Ints
+    target: Ints
     weight: Floats  # the mean deficit on the target's rotor, as a fraction of the speed
     along_m: Floats
-    across_m: Floats
     travel_s: Floats
+
+    def only(self, kept: Bools) -> "WakeGraph":
+        edges = ("source", "target", "weight", "along_m", "travel_s")
+        return replace(self, **{name: getattr(self, name)[kept] for name in edges})
 
     def matrix(self, values: Floats | None = None) -> Floats:
         """The weights, or any other value of each edge, as `[source][target]`."""
@@ -89,11 +116,11 @@ class WakeGraph:
         return table
 
     @property
-    def downstream_count(self) -> Indices:
+    def downstream_count(self) -> Ints:
         return np.bincount(self.source, minlength=self.count)
 
     @cached_property
-    def nearest(self) -> Indices:
+    def nearest(self) -> Ints:
         """Each turbine's nearest downstream neighbour, or -1."""
         distance = self.matrix(self.along_m)
         return np.where(distance.any(axis=1), np.where(distance > 0, distance, np.inf).argmin(axis=1), -1)
@@ -109,14 +136,16 @@ class WakeGraph:
         return float(total_s.max())
 
 
-def wake_graph(case: Case, least_deficit: float = LEAST_DEFICIT, pairs: Pairs | None = None) -> WakeGraph:
-    """The graph of a case from `in_wind`. With `least_deficit` 0 it has an edge for each of the `Pairs`."""
-    pairs = pairs or Pairs(case)
+def wake_graph(
+    case: Case, least_deficit: float = LEAST_DEFICIT, pairs: WakeInteractions | None = None
+) -> WakeGraph:
+    """The graph of a case from `in_wind`. With `least_deficit` 0 it has an edge for each of the `WakeInteractions`."""
+    pairs = pairs or WakeInteractions(case)
     speed, _, ct, turbulence = (field[0] for field in Engine(case).states(case.start.x_m, case.start.y_m))
     source, target = pairs.source, pairs.target
     weight = pairs.mean_deficit(ct[source], turbulence[source])
     # A wake moves at the mean of its speeds just behind one rotor and just before the next.
-    wake_ms = ((speed * (1 - 2 * induction(ct)))[source] + speed[target]) / 2
+    wake_ms = ((speed * (1 - 2 * park.induction(ct)))[source] + speed[target]) / 2
     travel_s = pairs.along_m / np.maximum(wake_ms, SLOWEST_WAKE_MS)
-    edges: Any = (source, target, weight, pairs.along_m, pairs.across_m, travel_s)
-    return WakeGraph(case.count, *(values[weight >= least_deficit] for values in edges))
+    graph = WakeGraph(case.count, source, target, weight, pairs.along_m, travel_s)
+    return graph.only(weight >= least_deficit)

@@ -2,16 +2,15 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from layoutopt.control.plant.delayed import Wind
 from layoutopt.control.plant.disc import induction_for
 from layoutopt.control.plant.graph import WakeGraph, wake_graph
+from layoutopt.control.plant.interface import Wind
 from layoutopt.farm import Case, Floats
 from layoutopt.wakes import MODELS, Engine, check_settings, score_without_wakes
-from layoutopt.wakes.model import GREEDY_INDUCTION, power_ratio
+from layoutopt.wakes.model import GREEDY_INDUCTION, Value, power_ratio
 
 SHORTEST_MEASUREMENT_S = 120.0  # where no wake has far to go
 _UNDER = 1 - 1e-9  # rounding must not carry a turbine over its limit
@@ -23,7 +22,7 @@ class SteadyFarm:
     `rated_mw` is given for ideal discs, whose curves do not level off.
     """
 
-    def __init__(self, case: Case, rated_mw: Any = np.inf) -> None:
+    def __init__(self, case: Case, rated_mw: Value = np.inf) -> None:
         self.case, self.own = case, np.flatnonzero(~case.fixed)
         self.wind = Wind(float(case.rose.direction_deg[0]), float(case.rose.speed_ms[0]))
         self.rated_mw = np.broadcast_to(rated_mw, case.count)[self.own]
@@ -61,9 +60,9 @@ class SteadyFarm:
         speed, power = engine.fields(2, design.x_m, design.y_m, yaw, self.padded(induction, GREEDY_INDUCTION))
         return power[:, self.own] / 1e3, speed[:, self.own]
 
-    def governed(self, induction: Floats, share_mw: Any = np.inf) -> Floats:
-        """The induction once each turbine's own governor holds it to its rated power and to `share_mw`."""
-        limit = np.minimum(self.rated_mw, np.reshape(share_mw, (-1, 1))) * _UNDER
+    def governed(self, induction: Floats, quota_mw: Value = np.inf) -> Floats:
+        """The induction once each turbine's own governor holds it to its rated power and to `quota_mw`."""
+        limit = np.minimum(self.rated_mw, np.reshape(quota_mw, (-1, 1))) * _UNDER
         held = induction
         for _ in range(len(self.own) + 1 if np.isfinite(limit).any() else 0):  # upstream ones settle first
             before, probe = held, np.maximum(held, 1e-15)
@@ -73,12 +72,12 @@ class SteadyFarm:
                 break
         return held
 
-    def capped(self, induction: Floats, share_mw: Floats, cap_mw: float) -> Floats:
-        """As `governed`, with the share lowered where the whole farm would pass `cap_mw`."""
-        held = self.governed(induction, share_mw)
-        if (share_mw * len(self.own) <= cap_mw).all() or (self.solve(held)[0].sum(axis=1) <= cap_mw).all():
+    def capped(self, induction: Floats, quota_mw: Floats, cap_mw: float) -> Floats:
+        """As `governed`, with the quota lowered where the whole farm would pass `cap_mw`."""
+        held = self.governed(induction, quota_mw)
+        if (quota_mw * len(self.own) <= cap_mw).all() or (self.solve(held)[0].sum(axis=1) <= cap_mw).all():
             return held
-        low, high = np.full(len(share_mw), cap_mw / len(self.own)), share_mw
+        low, high = np.full(len(quota_mw), cap_mw / len(self.own)), quota_mw
         for _ in range(20):
             middle = (low + high) / 2
             over = self.solve(self.governed(induction, middle))[0].sum(axis=1) > cap_mw

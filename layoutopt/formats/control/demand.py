@@ -59,8 +59,8 @@ def read_demand(path: str | Path) -> Demand:
         else:
             time, power = table.locate(TIME, power_column)
         time_s, power_mw = read_seconds(table, time), table.numbers(power, power_column)
-        shares = np.array([isinstance(cell, PerCent) for cell in table.texts(power)])
-        table.refuse(power, shares, "is shown as a per cent, which is no power; give the demand in MW")
+        percents = np.array([isinstance(cell, PerCent) for cell in table.texts(power)])
+        table.refuse(power, percents, "is shown as a per cent, which is no power; give the demand in MW")
         table.refuse(power, power_mw < 0, "is negative, and a wind farm cannot take power in; give 0 or more")
         table.refuse(
             power, power_mw > MAX_DEMAND_MW, "is more than any farm gives; head the column with its unit"

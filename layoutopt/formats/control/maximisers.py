@@ -1,9 +1,8 @@
 """A run of the power maximisers as result.json and CSV files."""
 
 import math
-from typing import Any
 
-from layoutopt.control.outcome import ControlResult, Outcome, Trace
+from layoutopt.control.outcome import ControlResult, Outcome, PowerHistory
 from layoutopt.formats.case.file import FORMAT_VERSION, case_to_dict
 from layoutopt.formats.results.csv_file import rows_to_csv
 from layoutopt.formats.results.names import RESULT_FILE
@@ -12,7 +11,7 @@ from layoutopt.formats.results.result_file import positions_to_dict, result_json
 CONTROL_FILES = SUMMARY_FILE, SETPOINTS_FILE, POWER_FILE = "summary.csv", "setpoints.csv", "power.csv"
 
 
-def _figures(outcome: Outcome) -> dict[str, Any]:
+def _figures(outcome: Outcome) -> dict[str, object]:
     """One row of summary.csv."""
     hours = outcome.convergence_h
     return {
@@ -24,7 +23,7 @@ def _figures(outcome: Outcome) -> dict[str, Any]:
         "optimum_power_mw": outcome.optimum_power_mw,
         "no_wake_power_mw": outcome.no_wake_power_mw,
         "time_average_power_mw": outcome.time_average_power_mw,
-        "share_of_optimum_gain_percent": outcome.share_percent(outcome.power_mw),
+        "share_of_optimum_gain_percent": outcome.recovered_percent(outcome.power_mw),
         "wake_loss_percent": outcome.wake_loss_percent(outcome.power_mw),
         "greedy_wake_loss_percent": outcome.wake_loss_percent(outcome.greedy_power_mw),
         "convergence_h": hours and hours.mean,
@@ -33,7 +32,7 @@ def _figures(outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def _outcome_to_dict(outcome: Outcome) -> dict[str, Any]:
+def _outcome_to_dict(outcome: Outcome) -> dict[str, object]:
     hours = outcome.convergence_h
     return {
         **_figures(outcome),
@@ -51,7 +50,7 @@ def _outcome_to_dict(outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def control_to_dict(result: ControlResult) -> dict[str, Any]:
+def control_to_dict(result: ControlResult) -> dict[str, object]:
     """`runs` has every method in every direction; the first one's keys are also at the top."""
     case, settings, runs = result.case, result.settings, list(map(_outcome_to_dict, result.outcomes))
     series, reach = settings.wind_series, settings.neighbourhood_diameters
@@ -78,7 +77,7 @@ def control_to_dict(result: ControlResult) -> dict[str, Any]:
     }
 
 
-def control_files(result: ControlResult) -> tuple[dict[str, Any], dict[str, str]]:
+def control_files(result: ControlResult) -> tuple[dict[str, object], dict[str, str]]:
     """result.json's content, and the text of each file by its name."""
     data, outcomes, names = control_to_dict(result), result.outcomes, result.case.names
     figures = list(map(_figures, outcomes))
@@ -88,7 +87,9 @@ def control_files(result: ControlResult) -> tuple[dict[str, Any], dict[str, str]
         for turbine in zip(names, one.induction, one.yaw_deg, one.turbine_power_mw, strict=True)
     )
     powers = (
-        (one.wind.direction_deg, one.method, *row) for one in outcomes for row in zip(*one.trace, strict=True)
+        (one.wind.direction_deg, one.method, *row)
+        for one in outcomes
+        for row in zip(*one.history, strict=True)
     )
     return data, {
         RESULT_FILE: result_json(data),
@@ -96,5 +97,5 @@ def control_files(result: ControlResult) -> tuple[dict[str, Any], dict[str, str]
         SETPOINTS_FILE: rows_to_csv(
             ["direction_deg", "speed_ms", "method", "name", "induction", "yaw_deg", "power_mw"], setpoints
         ),
-        POWER_FILE: rows_to_csv(["direction_deg", "method", *Trace._fields], powers),
+        POWER_FILE: rows_to_csv(["direction_deg", "method", *PowerHistory._fields], powers),
     }

@@ -1,7 +1,5 @@
 """A run of the predictive controllers as result.json and CSV files."""
 
-from typing import Any
-
 from layoutopt.control.mpc.partition import PartitionTable
 from layoutopt.control.mpc.tracking import Tracking
 from layoutopt.farm import Case
@@ -14,7 +12,7 @@ from layoutopt.formats.results.result_file import positions_to_dict, result_json
 TRACKING_FILES = SERIES_FILE, TURBINES_FILE, PARTITIONS_FILE = "series.csv", "turbines.csv", "partitions.json"
 
 
-def tracking_to_dict(case: Case, run: Tracking) -> dict[str, Any]:
+def tracking_to_dict(case: Case, run: Tracking) -> dict[str, object]:
     """`case` is the user's, with its whole rose. Powers are the last ones, and 0 for fixed turbines."""
     series, settings, rose = run.series, run.settings, run.case.rose
     return {
@@ -51,9 +49,9 @@ def tracking_to_dict(case: Case, run: Tracking) -> dict[str, Any]:
     }
 
 
-def tracking_files(case: Case, run: Tracking, table: PartitionTable) -> tuple[dict[str, Any], dict[str, str]]:
+def tracking_files(run: Tracking, table: PartitionTable) -> tuple[dict[str, object], dict[str, str]]:
     """result.json's content, and the text of each file by its name."""
-    data, series = tracking_to_dict(case, run), run.series
+    data, series = tracking_to_dict(table.case, run), run.series
     columns = {key: getattr(series, key) for key in ("time_s", "demand_mw", "power_mw", "available_mw")}
     columns["equal_shares_available_mw"] = series.equal_available_mw
     for key, values in (("power", series.part_power_mw), ("available", series.part_available_mw)):

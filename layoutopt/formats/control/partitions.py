@@ -1,7 +1,6 @@
 """partitions.json: a farm's partition for each design direction, kept from one run to the next."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from layoutopt.formats.results.writing import write_atomic
 _FIGURES = ("cost", "bound", "sigma", "beta", "seconds")
 
 
-def partition_to_dict(partition: Partition) -> dict[str, Any]:
+def partition_to_dict(partition: Partition) -> dict[str, object]:
     return {
         "direction_deg": partition.direction_deg,
         "gap_percent": partition.gap_percent,
@@ -53,7 +52,7 @@ def load_partitions(table: PartitionTable, path: Path) -> None:
             table.entries[partition.direction_deg] = partition
 
 
-def _partition(sector: Any, count: int) -> Partition:
+def _partition(sector: object, count: int) -> Partition:
     direction_deg = number("a sector's direction_deg", entry(sector, "direction_deg", "a sector"), 0, 360)
     place = f"the sector at {direction_deg:g}°"
     labels = numbers(f"a label of {place}", entry(sector, "labels", place), 0, count - 1)

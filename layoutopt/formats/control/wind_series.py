@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from layoutopt.control.settings import WindSeries
+from layoutopt.control.plant.interface import WindSeries
 from layoutopt.farm import notice
 from layoutopt.formats.parsing.builtin import user_path
 from layoutopt.formats.parsing.reader_options import WindOptions

@@ -1,7 +1,6 @@
 """Pictures of a run of the power maximisers."""
 
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -13,11 +12,10 @@ from layoutopt.report.tables.control import wind_text
 from layoutopt.report.tables.table import gain, shortened
 
 _COLOURS = (*SERIES, "#7f3c8d", "#6b4f2a")
-_LEGEND: dict[str, Any] = {"loc": "outside right upper", "fontsize": 8, "frameon": False}
 
 
 def control_plots(result: ControlResult) -> list[Figure]:
-    """In the order of `control_tables.PLOT_FILES`."""
+    """In the order of `tables.control.CONTROL_PLOTS`."""
     charts = [power_chart, set_point_map] + [wake_loss_chart] * result.several_directions
     return [draw(result) for draw in charts]
 
@@ -31,12 +29,12 @@ def _shown(result: ControlResult) -> list[Outcome]:
 def power_chart(result: ControlResult) -> Figure:
     """The mean of the trials, in a band from the worst to the best."""
     figure, outcomes, steady = new_figure(7.5), _shown(result), not result.settings.wind_series
-    axes, first = figure.add_subplot(), outcomes[0].trace
+    axes, first = figure.add_subplot(), outcomes[0].history
     for one, colour in zip(outcomes, cycle(_COLOURS)):
-        trace, label = one.trace, one.method + ", average so far" * (one.averaged and steady)
-        axes.plot(trace.time_h, trace.mean_mw, color=colour, lw=1.5, label=label)
-        axes.fill_between(trace.time_h, trace.worst_mw, trace.best_mw, color=colour, alpha=0.15, lw=0)
-    best = max(outcomes, key=lambda one: one.optimum_power_mw).trace
+        history, label = one.history, one.method + ", average so far" * (one.averaged and steady)
+        axes.plot(history.time_h, history.mean_mw, color=colour, lw=1.5, label=label)
+        axes.fill_between(history.time_h, history.worst_mw, history.best_mw, color=colour, alpha=0.15, lw=0)
+    best = max(outcomes, key=lambda one: one.optimum_power_mw).history
     axes.plot(best.time_h, best.optimum_mw, color=INK, lw=1, ls="--", label="optimum")
     axes.plot(first.time_h, first.greedy_mw, color=GREY, lw=1, ls="--", label="greedy")
     axes.set_xscale("log")
@@ -49,7 +47,7 @@ def power_chart(result: ControlResult) -> Figure:
         "simulated time (h)",
         "power of the set-points (MW)" if steady else "average power so far (MW)",
     )
-    figure.legend(**_LEGEND)
+    _key(figure)
     return figure
 
 
@@ -114,5 +112,9 @@ def wake_loss_chart(result: ControlResult) -> Figure:
     axes.xaxis.set_major_formatter(lambda value, _: f"{value % 360:g}")
     title = f"{shortened(result.case.name, 40)} at {runs[0].wind.speed_ms:.4g} m/s"
     dress(axes, title, "wind from (°)", "wake loss (%)")
-    figure.legend(**_LEGEND)
+    _key(figure)
     return figure
+
+
+def _key(figure: Figure) -> None:
+    figure.legend(loc="outside right upper", fontsize=8, frameon=False)

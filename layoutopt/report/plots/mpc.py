@@ -1,7 +1,5 @@
 """Pictures of a run of the predictive controllers."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -11,6 +9,7 @@ from matplotlib.figure import Figure
 
 from layoutopt.control.mpc.partition import coupling
 from layoutopt.control.mpc.tracking import Tracking
+from layoutopt.farm import Floats
 from layoutopt.report.plots import maps
 from layoutopt.report.plots.style import BLUE, GREY, INK, ORANGE, SERIES, dress, new_figure
 from layoutopt.report.tables.table import gain, shortened
@@ -20,11 +19,11 @@ _MOST_NUMBERED_TURBINES = 100
 
 
 def tracking_plots(run: Tracking) -> list[Figure]:
-    """In the order of `mpc_tables.PLOT_FILES`."""
+    """In the order of `tables.mpc.TRACKING_PLOTS`."""
     return [partition_map(run), power_chart(run), part_chart(run)]
 
 
-def _colours(run: Tracking) -> Any:
+def _colours(run: Tracking) -> Floats:
     parts = len(run.partitions)
     if parts <= len(SERIES):
         return to_rgba_array(SERIES[:parts])

@@ -3,7 +3,7 @@
 from layoutopt.control.outcome import ControlResult, Outcome
 from layoutopt.report.tables.table import TextTable, duration, gain, shortened
 
-PLOT_FILES = ("power.png", "setpoints.png", "wake_loss.png")
+CONTROL_PLOTS = ("power.png", "setpoints.png", "wake_loss.png")
 _MOST_LISTED_TURBINES = 12
 
 
@@ -45,15 +45,15 @@ def _inputs(result: ControlResult) -> TextTable:
     return TextTable(f"Control of {shortened(case.name)}", (), rows)
 
 
-def _share(result: ControlResult, outcome: Outcome) -> str:
-    """Under a cap there may be no gain to share, so the power is set against the optimum itself."""
+def _recovered(result: ControlResult, outcome: Outcome) -> str:
+    """Under a cap there may be no gain to recover, so the power is set against the optimum itself."""
     if result.settings.power_limit_mw:
         return f"{100 * outcome.power.mean / max(outcome.optimum_power_mw, 1e-12):.1f}%"
-    share = outcome.share_percent(outcome.power.mean)
-    return "-" if share is None else f"{share:.1f}%" if share > -100 else "< -100%"
+    percent = outcome.recovered_percent(outcome.power.mean)
+    return "-" if percent is None else f"{percent:.1f}%" if percent > -100 else "< -100%"
 
 
-def _share_heading(result: ControlResult) -> str:
+def _recovered_heading(result: ControlResult) -> str:
     return "of the optimum" if result.settings.power_limit_mw else "of the optimum's gain"
 
 
@@ -69,7 +69,8 @@ def _comparison(result: ControlResult) -> TextTable:
         hours = f"{one.convergence_h.mean:.1f}" if one.convergence_h else "-"
         average = megawatts(one.time_average_power_mw)
         rows.append(
-            figures(one.method, one.power.mean) + [_share(result, one), hours, average, duration(one.seconds)]
+            figures(one.method, one.power.mean)
+            + [_recovered(result, one), hours, average, duration(one.seconds)]
         )
         notes += _notes(result, one)
     optima = sorted({one.optimum_power_mw for one in result.outcomes})
@@ -83,7 +84,7 @@ def _comparison(result: ControlResult) -> TextTable:
         "MW",
         "gain",
         "wake loss",
-        _share_heading(result),
+        _recovered_heading(result),
         "hours to 90%",
         "MW over time",
         "computing",
@@ -113,7 +114,7 @@ def _by_direction(result: ControlResult) -> TextTable:
             f"{one.wind.direction_deg:g}°",
             one.method,
             *map(megawatts, (one.greedy_power_mw, one.power.mean, one.optimum_power_mw)),
-            _share(result, one),
+            _recovered(result, one),
             *(f"{one.wake_loss_percent(power):.1f}%" for power in (one.greedy_power_mw, one.power.mean)),
         ]
         for one in result.outcomes
@@ -124,7 +125,7 @@ def _by_direction(result: ControlResult) -> TextTable:
         "greedy MW",
         "MW",
         "optimum MW",
-        _share_heading(result),
+        _recovered_heading(result),
         "greedy loss",
         "loss",
     ]

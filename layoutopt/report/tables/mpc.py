@@ -6,7 +6,7 @@ from layoutopt.control.mpc.partition import Partition, PartitionTable
 from layoutopt.control.mpc.tracking import Tracking
 from layoutopt.report.tables.table import TextTable, duration, gain, shortened
 
-PLOT_FILES = ("partitions.png", "power.png", "partition_power.png")
+TRACKING_PLOTS = ("partitions.png", "power.png", "partition_power.png")
 
 
 def tracking_tables(run: Tracking, table: PartitionTable) -> list[TextTable]:

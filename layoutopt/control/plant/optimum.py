@@ -1,7 +1,7 @@
 """The best that any controller could do: the gradient optimum on the plant's own model."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
@@ -63,12 +63,11 @@ def _climb(farm: SteadyFarm, point: Floats, turn: float) -> Optimum:
             design.x_m, design.y_m, farm.padded(yaw, 0.0), farm.padded(induction, GREEDY_INDUCTION)
         )
         slope = np.append(slopes.induction[0, farm.own], slopes.yaw[0, farm.own] * _DEGREES)
-        return push @ push / (2 * _PENALTY) - power.sum() / unit_mw, -slope / (
-            1e3 * GWH_PER_KW_YEAR * unit_mw
-        )
+        penalty = push @ push / (2 * _PENALTY)
+        return penalty - power.sum() / unit_mw, -slope / (1e3 * GWH_PER_KW_YEAR * unit_mw)
 
     bounds = [(0, GREEDY_INDUCTION)] * count + [(-turn, turn)] * count
-    options: Any = {"maxiter": 500, "ftol": 1e-13, "gtol": 1e-8}
+    options = {"maxiter": 500, "ftol": 1e-13, "gtol": 1e-8}
     for _ in range(_PENALTY_ROUNDS):
         point = minimize(cost, point, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
         before, multiplier = multiplier, pressure(farm.solve(*controls(point))[0][0])

@@ -2,14 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from layoutopt.control.plant.delayed import Plant, TimeUp, Wind, noisy
+from layoutopt.control.plant.interface import Plant, Sensed, TimeUp, Wind, WindSeries, noisy
 from layoutopt.control.plant.steady import SteadyFarm
-from layoutopt.control.settings import WindSeries
-from layoutopt.farm import Floats
+from layoutopt.farm import Floats, Ints
 from layoutopt.farm.checks import at_most
 from layoutopt.farm.limits import MAX_MEASUREMENTS
 
@@ -19,7 +17,7 @@ class Timeline:
     """Measurements end to end. Each lasts one wake travel time, in the wind that blows as it begins."""
 
     farms: list[SteadyFarm]
-    farm_index: Any  # [measurement]
+    farm_index: Ints  # [measurement]
     time_s: Floats  # [measurement + 1]
 
     @classmethod
@@ -39,20 +37,12 @@ class Timeline:
             at_most("measurements", len(index), MAX_MEASUREMENTS, "use fewer --hours")
         return cls([farm for _, farm in known.values()], np.array(index), np.array(times))
 
-    def mean(self, per_farm: Any) -> Any:
+    def mean(self, per_farm: Floats | list[float]) -> float:
         """The average over time of something known for each wind."""
-        return np.average(per_farm, axis=0, weights=np.bincount(self.farm_index, np.diff(self.time_s)))
+        return float(np.average(per_farm, weights=np.bincount(self.farm_index, np.diff(self.time_s))))
 
 
-class Sensed(NamedTuple):
-    """What a turbine knows of itself, as `[trial][turbine]`."""
-
-    induction: Floats  # after its governor
-    power_mw: Floats
-    speed_ms: Floats
-
-
-class Bench:
+class Simulation:
     """`trials` farms side by side on one timeline. The records are free of noise."""
 
     def __init__(
@@ -73,7 +63,7 @@ class Bench:
         self.adopted_mw[0] = first.greedy_mw.sum()
         self.energy_mj = np.zeros(self.shape)
         self.measurements = 0
-        self.share_mw = np.full(trials, np.inf)  # the last that the operator gave
+        self.quota_mw = np.full(trials, np.inf)  # the last that the operator gave
 
     @property
     def farm(self) -> SteadyFarm:
@@ -106,14 +96,14 @@ class Bench:
         if len(self.timeline.farms) == 1:  # in a changing wind only what is delivered counts
             self.adopted_mw[self.done] = self.farm.solve(induction, yaw_deg)[0].sum(axis=1)
 
-    def operate(self, induction: Floats, share_mw: Floats, cap_mw: float = np.inf) -> Sensed:
+    def operate(self, induction: Floats, quota_mw: Floats, cap_mw: float = np.inf) -> Sensed:
         """Adopt set-points and run on them for one measurement, under the turbines' own governors."""
-        held = self.farm.capped(induction, share_mw, cap_mw)
+        held = self.farm.capped(induction, quota_mw, cap_mw)
         power, speed = self.farm.solve(held)
         # A speed is read from the power, which goes with its cube.
         sensed = Sensed(held, self._meter(power), noisy(speed, self.noise / 3, self._rng))
         self.adopt(held)
-        self.share_mw = share_mw
+        self.quota_mw = quota_mw
         return sensed
 
     def hold(self) -> None:

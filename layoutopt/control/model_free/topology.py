@@ -1,14 +1,15 @@
 """What a model-free controller is told of the layout: who stands behind whom, and no more."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from layoutopt.control.plant.delayed import Plant
-from layoutopt.control.plant.graph import LEAST_DEFICIT, Indices, Pairs, WakeGraph
+from layoutopt.control.plant.graph import LEAST_DEFICIT, WakeGraph, WakeInteractions
+from layoutopt.control.plant.interface import Plant
 from layoutopt.control.plant.steady import SteadyFarm
-from layoutopt.farm import Floats
+from layoutopt.farm import Bools, Floats, Ints
 
 SECTOR_DEG = 5.0
 _USUAL_CT = 0.8
@@ -17,64 +18,62 @@ _USUAL_CT = 0.8
 class Areas(NamedTuple):
     """Local areas. Each answers for its own turbines' power and for that of the turbines that they shade."""
 
-    label: Indices  # [turbine]: its area
-    watched: Any  # [turbine][area]
-    turn: Indices  # [area]: areas that watch the same turbine never experiment at once
+    label: Ints  # [turbine]: its area
+    watched: Floats  # [turbine][area]
+    turn: Ints  # [area]: areas that watch the same turbine never experiment at once
 
     def total(self, values: Floats) -> Floats:
         """For each turbine, the sum of `values[trial][turbine]` over all that its area watches."""
         return (values @ self.watched)[:, self.label]
 
-    def due(self, step: int) -> Any:
+    def due(self, step: int) -> Bools:
         """For each turbine, whether its area may experiment in this step."""
         return self.turn[self.label] == step % (self.turn.max() + 1)
 
-    def seen_by(self, turbines: Any) -> Any:
+    def seen_by(self, turbines: Bools) -> Bools:
         """For each turbine, whether the area of any of `turbines[trial][turbine]` watches it."""
         return turbines @ np.eye(len(self.turn))[self.label] @ self.watched.T > 0
 
 
-class Survey(NamedTuple):
+class Topology(NamedTuple):
     """One entry for each turbine under control, in one wind direction."""
 
-    downstream_count: Indices
-    nearest: Indices  # the nearest downstream neighbour, or -1
+    downstream_count: Ints
+    nearest: Ints  # the nearest downstream neighbour, or -1
     areas: Areas
     max_yaw_deg: float = 0.0
     share_mood: bool = False
 
 
 # Each step of the iterator is one step of learning.
-Learner = Callable[[Plant, Survey, np.random.Generator], Iterator[None]]
+Learner = Callable[[Plant, Topology, np.random.Generator], Iterator[None]]
 
 
 def one_area(count: int) -> Areas:
     return Areas(np.zeros(count, np.int64), np.ones((count, 1)), np.zeros(1, np.int64))
 
 
-def survey_of(farm: SteadyFarm, area_size: int | None, share_mood: bool = False) -> Survey:
+def topology_of(farm: SteadyFarm, area_size: int | None, share_mood: bool = False) -> Topology:
     """With no `area_size` the farm is one area."""
     graph = _among(farm.graph, farm.own)
     areas = one_area(graph.count)
     if area_size:
-        shades, pairs = farm.graph.matrix() > 0, Pairs(farm.case)
+        shades, pairs = farm.graph.matrix() > 0, WakeInteractions(farm.case)
         for yaw_deg in np.array([-1, -0.5, 0.5, 1]) * farm.max_yaw_deg:  # a steered wake may find others
-            deficit = pairs.point_weight @ pairs.deficits(pairs.wake(_USUAL_CT, yaw_deg, pairs.ambient))
+            deficit = pairs.mean_deficit(_USUAL_CT, pairs.ambient, yaw_deg)
             shades[pairs.source, pairs.target] |= deficit >= LEAST_DEFICIT
         areas = _local_areas(graph, shades[np.ix_(farm.own, farm.own)], area_size)
-    return Survey(graph.downstream_count, graph.nearest, areas, farm.max_yaw_deg, share_mood)
+    return Topology(graph.downstream_count, graph.nearest, areas, farm.max_yaw_deg, share_mood)
 
 
-def _among(graph: WakeGraph, own: Indices) -> WakeGraph:
+def _among(graph: WakeGraph, own: Ints) -> WakeGraph:
     """The graph of the turbines `own`, renumbered."""
-    number = np.full(graph.count, -1)
-    number[own] = np.arange(len(own))
-    source, target = number[graph.source], number[graph.target]
-    edges: Any = (source, target, graph.weight, graph.along_m, graph.across_m, graph.travel_s)
-    return WakeGraph(len(own), *(values[(source >= 0) & (target >= 0)] for values in edges))
+    kept = graph.only(np.isin(graph.source, own) & np.isin(graph.target, own))
+    source, target = np.searchsorted(own, [kept.source, kept.target])
+    return replace(kept, count=len(own), source=source, target=target)
 
 
-def _local_areas(graph: WakeGraph, shades: Any, largest: int) -> Areas:
+def _local_areas(graph: WakeGraph, shades: Bools, largest: int) -> Areas:
     """At most `largest` turbines each, joined along the strongest wakes first."""
     area = np.arange(graph.count)
     for edge in np.argsort(-graph.weight.round(9), kind="stable"):
@@ -91,13 +90,13 @@ def _local_areas(graph: WakeGraph, shades: Any, largest: int) -> Areas:
 
 
 def learn_by_sector(
-    learner: Learner, plant: Plant, survey: Callable[[], Survey], rng: np.random.Generator
+    learner: Learner, plant: Plant, topology: Callable[[], Topology], rng: np.random.Generator
 ) -> None:
     """Keep one learner for each sector that the wind visits, so that none unlearns another's wakes."""
     learners: dict[int, Iterator[None]] = {}
     while True:
         sector = round(plant.wind().direction_deg / SECTOR_DEG) % round(360 / SECTOR_DEG)
         if sector not in learners:
-            learners[sector] = learner(plant, survey(), rng)
+            learners[sector] = learner(plant, topology(), rng)
         if next(learners[sector], StopIteration) is StopIteration:
             return
