@@ -213,8 +213,8 @@ def timings() -> None:
 if __name__ == "__main__":
     hardware("osqp")
     print(
-        f"Unless a table says otherwise, each figure is from one run of {DURATION_S} s on one thread: `grid42` "
-        f"at {SPEED_MS} m/s from {DESIGN_DEG}°, with `park` wakes, the paper's weights and no noise.\n"
+        f"Unless a table says otherwise, each figure is from one run of {DURATION_S} s on one thread: "
+        f"`grid42` at {SPEED_MS} m/s from {DESIGN_DEG}°, `park` wakes, the paper's weights, no noise.\n"
     )
     with threadpool_limits(1):
         find_partition(farm(4), DESIGN_DEG, 2)  # compiles the kernels

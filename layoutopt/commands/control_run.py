@@ -157,7 +157,7 @@ def _complete(
 
 
 def _settings(given: dict[str, Any]) -> ControlSettings:
-    readers: dict[str, Callable[..., object]] = {
+    readers: dict[str, Callable[..., Any]] = {
         "direction_deg": _directions,
         "neighbourhood_diameters": _neighbourhood,
         "wind_series": read_wind_series,

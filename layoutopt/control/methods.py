@@ -60,8 +60,7 @@ def _distributed(simulation: Simulation, settings: ControlSettings, rng: np.rand
             simulation.hold()
 
 
-# Fazlollahi et al. set yaw and induction within local areas.
-_in_areas, _MOODS = partial(Method, wake="gauss", uses=("area_size",), yaws=True), ("area_size", "share_mood")
+_in_areas = partial(_model_free, local=True)
 
 METHODS = {
     "dpso": Method(_distributed, "park-law", ("power_limit_mw", "neighbourhood_diameters"), batch=8),
@@ -69,9 +68,19 @@ METHODS = {
     "spsa": Method(_model_free("spsa:spsa"), "park"),
     "game": Method(_model_free("game:game"), "park"),
     "mppt": Method(_model_free("mppt:mppt"), "park", random=False),
-    "algt": _in_areas(_model_free("algt:algt", True)),
-    "algt-limited": _in_areas(_model_free("algt_limited:algt_limited", True), uses=_MOODS, settles=False),
-    "cobyla": _in_areas(_model_free("cobyla:cobyla", True), random=False, batch=1, steady_wind_only=True),
+    "algt": Method(_in_areas("algt:algt"), "gauss", ("area_size",), yaws=True),
+    "algt-limited": Method(
+        _in_areas("algt_limited:algt_limited"), "gauss", ("area_size", "share_mood"), yaws=True, settles=False
+    ),
+    "cobyla": Method(
+        _in_areas("cobyla:cobyla"),
+        "gauss",
+        ("area_size",),
+        yaws=True,
+        random=False,
+        batch=1,
+        steady_wind_only=True,
+    ),
 }
 
 

@@ -160,7 +160,8 @@ class PartitionTable:
         if self.parts is None and not found.meets_rule:
             notice(
                 f"from {direction_deg:g}°, no number of parts up to {MOST_RULE_PARTS} has σ ≤ "
-                f"{MOST_SINK_FRACTION} and β ≥ {LEAST_SOURCE_FRACTION}; the nearest is {len(found.members)}, with "
-                f"σ = {found.sigma:.2f} and β = {found.beta:.2f}. Choose another with --partitions"
+                f"{MOST_SINK_FRACTION} and β ≥ {LEAST_SOURCE_FRACTION}; the nearest is "
+                f"{len(found.members)}, with σ = {found.sigma:.2f} and β = {found.beta:.2f}. "
+                "Choose another with --partitions"
             )
         return found

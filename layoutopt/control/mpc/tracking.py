@@ -167,7 +167,7 @@ def track_demand(
         return round(plant.time_s, 6), demand_mw, farm.low_mw.sum(), equal.available_mw.sum(), *parts
 
     samples = [sample(demand.power_mw[0])]
-    for step, demand_mw in enumerate(demand.at(np.arange(steps) * PART_STEP_S), 1):
+    for step, demand_mw in enumerate(demand.at(np.arange(steps, dtype=float) * PART_STEP_S), 1):
         if plant.time_s >= equal.plant.time_s - 1e-9:
             equal.step(equal.equal_dispatch(demand_mw))
             if progress:

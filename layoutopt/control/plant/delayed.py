@@ -1,7 +1,6 @@
 """A farm stepped in time whose wakes arrive after their travel time."""
 
 from collections.abc import Callable
-from typing import Value
 
 import numpy as np
 
@@ -121,6 +120,6 @@ class DelayedPlant:
         if pairs.model.averages_each_wake:
             deficits, weights = (weights @ deficits)[None], np.ones(1)
         terms = np.asarray(wake_term(deficits * (source_ms if local else pairs.free_ms), squared))
-        totals = np.array([np.bincount(pairs.target, row, pairs.count) for row in terms])
+        totals = np.array([np.bincount(pairs.target, row, pairs.count) for row in terms], float)
         point_ms, order = pairs.free_ms - combined_loss(totals, squared), 3 if pairs.rule.cubic else 1
         self._speed_ms = (weights @ np.maximum(point_ms, 0.0) ** order) ** (1 / order)

@@ -139,7 +139,7 @@ class WakeGraph:
 def wake_graph(
     case: Case, least_deficit: float = LEAST_DEFICIT, pairs: WakeInteractions | None = None
 ) -> WakeGraph:
-    """The graph of a case from `in_wind`. With `least_deficit` 0 it has an edge for each of the `WakeInteractions`."""
+    """The graph of a case from `in_wind`. With `least_deficit` 0 it has an edge for each of the `pairs`."""
     pairs = pairs or WakeInteractions(case)
     speed, _, ct, turbulence = (field[0] for field in Engine(case).states(case.start.x_m, case.start.y_m))
     source, target = pairs.source, pairs.target
