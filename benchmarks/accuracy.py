@@ -38,7 +38,7 @@ def floris_row(name: str, case: Case) -> list[str]:
     for yaw in (None, np.random.default_rng(0).uniform(-25, 25, shape)):
         design = Design(case.start.x_m, case.start.y_m, yaw)
         ours, theirs = score(case, design).power_kw, floris_power_kw(floris_model(case, design))
-        # A turbine at cut-in has next to no power, so there the difference is a share of 100 kW.
+        # A turbine at cut-in has next to no power, so there the difference is a fraction of 100 kW.
         worst = (np.abs(ours - theirs) / np.maximum(theirs, 100)).max()
         cells += [f"{100 * abs(ours.sum() / theirs.sum() - 1):.4f}%", f"{100 * worst:.3f}%"]
     return cells

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import shapely
@@ -22,6 +22,7 @@ from layoutopt.optimize.runtime.workers import local_cores
 
 ROOT = Path(__file__).resolve().parents[1]
 SEEDS = (0, 1, 2)
+Answer = TypeVar("Answer")
 
 logging.getLogger("layoutopt").setLevel(logging.ERROR)
 
@@ -43,7 +44,7 @@ def hardware(*packages: str) -> None:
     print(f"Measured on a {machine}; Python {platform.python_version()}, {versions}.\n")
 
 
-def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[Any, float]:
+def timed(work: Callable[[], Answer], repeats: int = 1) -> tuple[Answer, float]:
     """The answer, and the median of the seconds that it took."""
     seconds = []
     for _ in range(repeats):
@@ -63,7 +64,7 @@ def warm_up(case: Case, goal: str, method: str = "auto") -> None:
     optimize_design(case, goal, Search(method, "quick", 1000))
 
 
-def searched(case: Case, goal: str, **settings: Any) -> tuple[Result, float]:
+def searched(case: Case, goal: str, **settings: str | int | None) -> tuple[Result, float]:
     """A search's result, checked to be strictly feasible, and its seconds."""
     result, seconds = timed(lambda: optimize_design(case, goal, Search(**settings)))
     assert goal == "yaw" or not violations(case, result.design)
@@ -75,7 +76,7 @@ def spread(values: Sequence[float], digits: int = 2) -> str:
     return f"{np.median(values):.{digits}f} ({min(values):.{digits}f}–{max(values):.{digits}f})"
 
 
-def grid_case(columns: int, rows: int, spacing_m: float, **inputs: Any) -> Case:
+def grid_case(columns: int, rows: int, spacing_m: float, **inputs: str | float) -> Case:
     """NREL 5 MW turbines on a grid that fills its site, in the Horns Rev climate with `gauss`."""
     x, y = np.indices((columns, rows)).reshape(2, -1) * float(spacing_m)
     settings = {"turbine": "NREL-5MW", "wind": "HornsRev1", "boundary": "circle:0,0,99999"} | inputs

@@ -62,7 +62,8 @@ if __name__ == "__main__":
     for method in ("auto", "agldpso"):
         warm_up(wf1, "joint", method)
     header = ["Case", "Source", "Sequential, no yaw", "Sequential", "Joint, no yaw", "Joint", "Joint's gain"]
-    table("AEP in GWh: median (range)", [*header, "Joint, no yaw, on 1° steps", "Joint, s"], rows())
+    title = "GWh from `compare` at normal effort, which keeps the better design as joint: median (range)"
+    table(title, [*header, "Joint, no yaw, on 1° steps", "Joint, s"], rows())
     table(
         "What each stage of `auto` gains on WF1, seed 0", ["Goal", "Stage", "GWh", "Evaluations", "s"], STAGES
     )

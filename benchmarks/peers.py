@@ -2,17 +2,22 @@
 
 import logging
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from layoutopt import Case, Design
+from layoutopt.farm import Floats
+
+if TYPE_CHECKING:
+    from floris import FlorisModel
+    from py_wake.wind_farm_models import WindFarmModel
 
 warnings.filterwarnings("ignore")
 logging.getLogger("floris").setLevel(logging.ERROR)
 
 
-def floris_model(case: Case, design: Design | None = None) -> Any:
+def floris_model(case: Case, design: Design | None = None) -> "FlorisModel":
     """FLORIS's `gauss`, with the three additions that ours lacks switched off."""
     from floris import FlorisModel, TimeSeries
 
@@ -55,7 +60,7 @@ def floris_model(case: Case, design: Design | None = None) -> Any:
     return model
 
 
-def floris_power_kw(model: Any) -> Any:
+def floris_power_kw(model: "FlorisModel") -> Floats:
     model.run()
     return model.get_turbine_powers() / 1000
 
@@ -72,7 +77,7 @@ def serial_refine(case: Case, design: Design) -> Design:
     return Design(design.x_m, design.y_m, np.vstack(search.optimize(print_progress=False)["yaw_angles_opt"]))
 
 
-def pywake_gaussian() -> Any:
+def pywake_gaussian() -> "WindFarmModel":
     """Bastankhah's Gaussian with Jiménez's deflection, on V80s, at the hub point only."""
     from py_wake.deflection_models import JimenezWakeDeflection
     from py_wake.examples.data.hornsrev1 import V80
@@ -84,7 +89,7 @@ def pywake_gaussian() -> Any:
     )
 
 
-def pywake_iea37(count: int) -> Any:
+def pywake_iea37(count: int) -> "WindFarmModel":
     from py_wake.literature.iea37_case_study1 import IEA37CaseStudy1
 
     return IEA37CaseStudy1(count)

@@ -35,4 +35,5 @@ if __name__ == "__main__":
         ("Joint", "joint", SEEDS),
     ]
     header = ["Design", "GWh: median (range) of 3 seeds", "With no yaw", "s, with pictures", "Peak MB"]
-    table(Path(sys.argv[1]).name, header, (row(*design) for design in designs))
+    title = f"{Path(sys.argv[1]).name}, each command alone at normal effort"
+    table(title, header, (row(*design) for design in designs))

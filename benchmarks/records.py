@@ -51,4 +51,4 @@ def row(name: str) -> list[str]:
 if __name__ == "__main__":
     hardware("py_wake")
     header = ["Case", "Start", "Best known", "Ours: median (range) of 3 seeds", "The median in PyWake", "s"]
-    table("AEP in GWh", header, map(row, BEST_KNOWN))
+    table("AEP in GWh, at thorough effort", header, map(row, BEST_KNOWN))

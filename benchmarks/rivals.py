@@ -105,7 +105,7 @@ def floris_rows() -> list[list[str]]:
         [label, spread([floris_aep_gwh(case, design) for design in designs], 3), duration(np.median(times))]
         for label, designs, times in (
             ("FLORIS: random search with geometric yaw, then serial refine", theirs, their_seconds),
-            ("`wfopt joint`", [result.design for result in results], seconds),
+            ("`wfopt joint` at normal effort", [result.design for result in results], seconds),
         )
     ]
 
@@ -121,6 +121,6 @@ if __name__ == "__main__":
         slsqp, random_search = [topfarm_row(name) for name in ("IEA37-36", "IEA37-64")], floris_rows()
     hardware("topfarm", "floris")
     header = ["Case", "TopFarm, GWh", "Its time", "Ours, GWh", "Our moves", "Our time, one core", "Faster by"]
-    table("Reaching the AEP of TopFarm's SLSQP", header, slsqp)
+    table("Reaching the AEP of TopFarm's SLSQP: ours on pair tables, theirs on the full model", header, slsqp)
     title = "Ten NREL 5 MW in a 1,400 m square, 72 directions at 8 m/s, scored in FLORIS"
     table(title, ["Design", "GWh: median (range) of 3 seeds", "Time, two cores"], random_search)

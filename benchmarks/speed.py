@@ -33,20 +33,14 @@ def swarm_rows() -> tuple[list[str], list[list[str]]]:
     warm_up(case, "joint", "agldpso")
 
     def seconds_each(evaluations: int | None, workers: int) -> float:
-        stage = searched(case, "joint", method="agldpso", evaluations=evaluations, workers=workers)[0].stages[
-            0
-        ]
-        return stage.seconds / stage.evaluations
+        settings = {"method": "agldpso", "evaluations": evaluations, "workers": workers}
+        stages = [searched(case, "joint", **settings)[0].stages[0] for _ in range(3)]
+        return float(np.median([stage.seconds / stage.evaluations for stage in stages]))
 
-    times = {
-        label: np.median([[seconds_each(budget, workers) for workers in (1, 2)] for _ in range(3)], axis=0)
-        for label, budget in (("One swarm", 1_000_000), ("The default run, of four swarms", None))
-    }
-    cores = [
-        [label, duration(one), duration(two), f"{one / two:.2f}×"] for label, (one, two) in times.items()
-    ]
-    job = "One WF1 design inside the swarm, with its bookkeeping"
-    return row(job, "PyWake", theirs, times["One swarm"][0]), cores
+    one, two = seconds_each(None, 1), seconds_each(None, 2)
+    cores = [["The default run, of four swarms", duration(one), duration(two), f"{one / two:.2f}×"]]
+    job = "One WF1 design: ours in a swarm, float32 and batched; the peer's in one float64 call"
+    return row(job, "PyWake", theirs, seconds_each(1_000_000, 1)), cores
 
 
 def scoring_rows() -> list[list[str]]:
@@ -62,8 +56,18 @@ def scoring_rows() -> list[list[str]]:
     our_gwh, our_circle_seconds = timed(lambda: score(circle).aep_gwh, 200)
     assert abs(our_gwh / pywake_gwh - 1) < 1e-6
     return [
-        row("Scoring 80 turbines × 72 × 22 winds, `gauss`, float64", "FLORIS", floris_seconds, our_seconds),
-        row("Scoring IEA37-64, float64", "PyWake", pywake_seconds, our_circle_seconds),
+        row(
+            "Scoring 80 turbines × 72 × 22 winds, `gauss`: one float64 call each",
+            "FLORIS",
+            floris_seconds,
+            our_seconds,
+        ),
+        row(
+            "Scoring IEA37-64 in 16 winds: one float64 call each",
+            "PyWake",
+            pywake_seconds,
+            our_circle_seconds,
+        ),
     ]
 
 
@@ -73,9 +77,8 @@ def yaw_rows() -> tuple[list[str], list[str]]:
     warm_up(case, "yaw")
     ours, our_seconds = searched(case, "yaw", workers=1)
     scores = [f"{floris_aep_gwh(case, design):.3f}" for design in (case.start, theirs, ours.design)]
-    return row(
-        "Yaw table, 25 turbines × 72 directions", "FLORIS serial refine", their_seconds, our_seconds
-    ), scores
+    job = "Yaw table, 25 turbines × 72 directions: ours in float32, the peer's in float64"
+    return row(job, "FLORIS serial refine", their_seconds, our_seconds), scores
 
 
 def instruction_row(case: Case, fast: bool) -> list[object]:
@@ -97,7 +100,11 @@ if __name__ == "__main__":
     table(
         "One thread", ["Job", "Peer", "Peer's time", "Our time", "Faster by"], [swarm, *scoring_rows(), yaw]
     )
-    table("One WF1 design with `--method agldpso`", ["Run", "One core", "Two cores", "Speed-up"], cores)
+    table(
+        "One WF1 design with `--method agldpso`, float32 and batched",
+        ["Run", "One core", "Two cores", "Speed-up"],
+        cores,
+    )
     table("That yaw table scored in FLORIS, GWh", ["No yaw", "Serial refine", "Ours"], [scores])
     cases = [(load_case("WF1"), True), (load_case("WF1", wake="gauss"), True), (load_case("IEA37-16"), False)]
     header = ["Sweep", "Vector", "of which 512-bit", "Scalar"]
