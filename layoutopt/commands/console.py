@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -56,7 +56,7 @@ class Output:
             for table in tables:
                 console.print(renderable(table))
 
-    def show_json(self, data: Any) -> None:
+    def show_json(self, data: object) -> None:
         """The result on standard output, if `--json` asks for it."""
         if self.as_json:
             click.echo(json.dumps(data, allow_nan=False))

@@ -1,7 +1,5 @@
 """The commands that search for a design or score one."""
 
-from typing import Any
-
 import click
 
 from layoutopt.commands.console import Output
@@ -15,19 +13,22 @@ from layoutopt.commands.options import (
 )
 
 
-def _search_command(goal: str, text: str) -> click.Command:
+def _search_command(goal: str, text: str, *own: click.Option) -> click.Command:
     @click.command(goal, cls=Command, help=text)
     @case_options
     @search_options
     @output_options
-    def command(inputs: dict[str, Any], settings: dict[str, Any], resume: bool, output: Output) -> None:
+    def command(
+        inputs: dict[str, object], settings: dict[str, object], output: Output, **extras: bool
+    ) -> None:
         case = read_case(inputs)
         from layoutopt.commands.searching import run_search  # after the case, so that a typo is found at once
 
         if goal == "yaw":
             warn_of_violations(case)
-        run_search(case, goal, inputs, settings, resume, output)
+        run_search(case, goal, inputs, settings, output, **extras)
 
+    command.params += own
     return command
 
 
@@ -35,27 +36,14 @@ joint = _search_command("joint", "Optimise positions and yaw together.")
 sequential = _search_command("sequential", "Optimise positions with no yaw, then yaw on that layout.")
 layout = _search_command("layout", "Optimise positions, with no yaw.")
 yaw = _search_command("yaw", "Optimise yaw on a layout as it stands.")
-
-
-@click.command(cls=Command)
-@case_options
-@search_options
-@output_options
-@click.option("--dbhm", is_flag=True, help="Add the DBHM baseline; --method dbhm means the same.")
-def compare(
-    inputs: dict[str, Any], settings: dict[str, Any], resume: bool, output: Output, dbhm: bool
-) -> None:
-    """Compare joint with sequential, at equal effort."""
-    case = read_case(inputs)
-    from layoutopt.commands.searching import run_search
-
-    run_search(case, "compare", inputs, settings, resume, output, dbhm=dbhm)
+_DBHM = click.Option(["--dbhm"], is_flag=True, help="Add the DBHM baseline; --method dbhm means the same.")
+compare = _search_command("compare", "Compare joint with sequential, at equal effort.", _DBHM)
 
 
 @click.command(cls=Command)
 @case_options
 @output_options
-def aep(inputs: dict[str, Any], output: Output) -> None:
+def aep(inputs: dict[str, object], output: Output) -> None:
     """Score a design as it stands."""
     case = read_case(inputs)
     from layoutopt.commands.results import deliver, design_names

@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -13,13 +13,14 @@ from layoutopt.commands.console import Output, reporting
 if TYPE_CHECKING:
     from layoutopt.farm import Case
 
-Callback = Callable[..., Any]
+Callback = Callable[..., None]
+Value = TypeVar("Value")
 
 
 class _Finite(click.ParamType):
     name = "number"
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+    def convert(self, value: float, param: click.Parameter | None, ctx: click.Context | None) -> float:
         number = click.FLOAT.convert(value, param, ctx)
         if not math.isfinite(number):
             self.fail(f"{value} is not a finite number.", param, ctx)
@@ -48,10 +49,18 @@ class Command(click.Command):
                 formatter.write_dl(records)
 
 
-def flag(name: str, key: str, metavar: str | None, text: str, kind: Any = NUMBER, **more: Any) -> Flag:
+def flag(
+    name: str,
+    key: str,
+    metavar: str | None,
+    text: str,
+    kind: click.ParamType | type = NUMBER,
+    multiple: bool = False,
+) -> Flag:
     """A flag whose value arrives as `key`; with no `metavar` it is a switch."""
-    form: dict[str, Any] = {"is_flag": True} if metavar is None else {"metavar": metavar, "type": kind}
-    return Flag([name, key], help=text, **form, **more)
+    if metavar is None:
+        return Flag([name, key], help=text, is_flag=True)
+    return Flag([name, key], help=text, metavar=metavar, type=kind, multiple=multiple)
 
 
 def choice(name: str, key: str, text: str, *choices: str) -> Flag:
@@ -102,25 +111,16 @@ _CASE_FLAGS = {
 }
 
 _POSITIVE = click.IntRange(min=1)
-# The keys are the fields of `Search`.
+_METHOD_HELP = "Search method (default auto); dbhm is only for joint and compare."
+_EVALUATIONS_HELP = (
+    "Budget of the global stage: annealing moves for auto, designs for agldpso (default: by effort)."
+)
+# The keys are the fields of `Search`, and `resume`.
 _SEARCH_FLAGS = {
     "Search": [
-        choice(
-            "--method",
-            "method",
-            "Search method (default auto); dbhm is only for joint and compare.",
-            "auto",
-            "agldpso",
-            "dbhm",
-        ),
+        choice("--method", "method", _METHOD_HELP, "auto", "agldpso", "dbhm"),
         choice("--effort", "effort", "How long to search (default normal).", "quick", "normal", "thorough"),
-        flag(
-            "--evaluations",
-            "evaluations",
-            "N",
-            "Budget of the global stage: annealing moves for auto, designs for agldpso (default: by effort).",
-            _POSITIVE,
-        ),
+        flag("--evaluations", "evaluations", "N", _EVALUATIONS_HELP, _POSITIVE),
         flag("--seed", "seed", "N", "The same seed gives the same design (default 0).", click.IntRange(0)),
         flag("--runs", "runs", "N", "Independent runs; the best is kept (default 1).", _POSITIVE),
         flag("--workers", "workers", "N", "Cores to use (default: all).", _POSITIVE),
@@ -148,7 +148,7 @@ def headed(sections: dict[str, list[Flag]]) -> list[Flag]:
     return [option for options in sections.values() for option in options]
 
 
-def only_given(values: dict[str, Any]) -> dict[str, Any]:
+def only_given(values: dict[str, Value]) -> dict[str, Value]:
     """The flags that were typed; a 0 is one."""
     return {
         key: value for key, value in values.items() if not (value is None or value is False or value == ())
@@ -160,9 +160,9 @@ def _gathered(sections: dict[str, list[Flag]], callback: Callback, call: Callbac
     flags = headed(sections)
 
     @functools.wraps(callback)
-    def gather(**arguments: Any) -> Any:
+    def gather(**arguments: object) -> None:
         values = {name: arguments.pop(name) for name in (str(option.name) for option in flags)}
-        return call(only_given(values), arguments)
+        call(only_given(values), **arguments)
 
     # click collects parameters from the innermost decorator outwards, and then reverses them.
     vars(gather)["__click_params__"] = [*getattr(callback, "__click_params__", []), *reversed(flags)]
@@ -171,25 +171,21 @@ def _gathered(sections: dict[str, list[Flag]], callback: Callback, call: Callbac
 
 def case_options(callback: Callback) -> Callback:
     """The input flags, as `inputs`: a dict for `read_case` that holds only those given."""
-    return _gathered(_CASE_FLAGS, callback, lambda given, rest: callback(inputs=given, **rest))
+    return _gathered(_CASE_FLAGS, callback, lambda given, **rest: callback(inputs=given, **rest))
 
 
 def search_options(callback: Callback) -> Callback:
-    """The search flags, as `settings` (keywords of `Search`) and `resume`."""
-
-    def call(given: dict[str, Any], rest: dict[str, Any]) -> Any:
-        return callback(resume=given.pop("resume", False), settings=given, **rest)
-
-    return _gathered(_SEARCH_FLAGS, callback, call)
+    """The search flags that were given, as `settings`: the keywords of `Search`, and `resume`."""
+    return _gathered(_SEARCH_FLAGS, callback, lambda given, **rest: callback(settings=given, **rest))
 
 
 def output_options(callback: Callback) -> Callback:
     """The output flags, as `output`. The command then runs within `reporting`."""
 
-    def call(given: dict[str, Any], rest: dict[str, Any]) -> Any:
+    def call(given: dict[str, Any], **rest: object) -> None:
         output = Output(**given)
         with reporting(output):
-            return callback(output=output, **rest)
+            callback(output=output, **rest)
 
     return _gathered(_OUTPUT_FLAGS, callback, call)
 

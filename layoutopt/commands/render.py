@@ -8,39 +8,21 @@ from layoutopt.commands.console import Output, reporting
 from layoutopt.commands.options import NUMBER
 
 _KINDS = ("png", "pdf", "svg")
+_WIND_HELP = "Where the wind comes from; repeat it for more panels (default: the main direction)."
+_CUT_HELP = "Cut across the wake this far behind a turbine; may be repeated."
+_OUTPUT_HELP = "A .png, .pdf or .svg file (default: a PNG in the result's folder)."
 
 
 @click.command()
 @click.argument("result", type=click.Path(path_type=Path))
-@click.option(
-    "--direction",
-    "directions_deg",
-    type=NUMBER,
-    metavar="DEG",
-    multiple=True,
-    help="Where the wind comes from; repeat it for more panels (default: the main direction).",
-)
+@click.option("--direction", "directions_deg", type=NUMBER, metavar="DEG", multiple=True, help=_WIND_HELP)
 @click.option("--speed", "speed_ms", type=NUMBER, metavar="MS", help="Wind speed at the rose's height.")
-@click.option(
-    "--cross-section",
-    "distances",
-    type=NUMBER,
-    metavar="DIAMETERS",
-    multiple=True,
-    help="Cut across the wake this far behind a turbine; may be repeated.",
-)
+@click.option("--cross-section", "distances", type=NUMBER, metavar="DIAMETERS", multiple=True, help=_CUT_HELP)
 @click.option("--behind", metavar="NAME", help="The turbine for --cross-section (default: the most yawed).")
 @click.option("--alone", is_flag=True, help="Leave the other turbines' wakes out of a cross-section.")
 @click.option("--resolution", type=int, metavar="N", help="Flow points along a side (default 320).")
 @click.option("--dpi", type=NUMBER, metavar="N", help="Dots per inch of a PNG (default 150).")
-@click.option(
-    "-o",
-    "--output",
-    "path",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="A .png, .pdf or .svg file (default: a PNG in the result's folder).",
-)
+@click.option("-o", "--output", "path", type=click.Path(path_type=Path), metavar="FILE", help=_OUTPUT_HELP)
 @click.option("--quiet", is_flag=True, help="Show only notices and errors.")
 def render(
     result: Path,

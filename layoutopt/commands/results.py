@@ -5,18 +5,18 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from layoutopt.commands.console import BAD_INPUT, Output
 from layoutopt.farm import InputError, Result
 from layoutopt.formats.results.folder import Files, ResultFolder, numbered
 from layoutopt.formats.results.names import DESIGN_FILES, OUTPUTS, RESULT_FILE
-from layoutopt.report.tables.summary import REPORT_FILES
+from layoutopt.report.tables.comparison import comparison_tables, labelled
+from layoutopt.report.tables.summary import REPORT_FILES, label_of, result_tables
+from layoutopt.report.tables.table import TextTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from layoutopt.report.tables.table import TextTable
 
 
 def design_names(output: Output, parts: Sequence[str] = ()) -> list[str]:
@@ -39,8 +39,6 @@ def deliver(
 ) -> None:
     """Save the data first, then show the summary, then draw. An interrupted run is not kept waiting."""
     from layoutopt.formats.results.export import design_files
-    from layoutopt.report.tables.comparison import comparison_tables, labelled
-    from layoutopt.report.tables.summary import label_of, result_tables
 
     def placed(key: str, files: Files) -> Files:
         return {f"{key}/{name}": content for name, content in files.items()} if comparison else files
@@ -68,9 +66,9 @@ def deliver(
 
 
 def deliver_control(
-    data: dict[str, Any],
+    data: Mapping[str, object],
     files: Files,
-    tables: Sequence["TextTable"],
+    tables: Sequence[TextTable],
     plot_files: Sequence[str],
     draw: Callable[[], Sequence["Figure"]],
     folder: ResultFolder,

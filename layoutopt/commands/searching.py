@@ -20,15 +20,15 @@ from layoutopt.report.tables.table import gwh
 def run_search(
     case: Case,
     command: str,
-    inputs: dict[str, Any],
+    inputs: dict[str, object],
     settings: dict[str, Any],
-    resume: bool,
     output: Output,
     **extras: bool,
 ) -> None:
     """Run `command`, a goal of `optimize_design` or "compare", whose own keywords are `extras`."""
     from layoutopt.optimize import Interrupted, Progress, Search, compare, optimize_design
 
+    resume = settings.pop("resume", False)
     search, comparison = Search(**settings), command == "compare"
     wanted = fingerprint(case, command, asdict(search) | extras)
     parts = ["sequential", "joint"] + ["dbhm"] * (any(extras.values()) or search.method == "dbhm")
@@ -74,21 +74,17 @@ def run_search(
 
 
 def _interrupted_run(
-    case: Case, command: str, inputs: dict[str, Any], wanted: Fingerprint, output: Output
+    case: Case, command: str, inputs: dict[str, object], wanted: Fingerprint, output: Output
 ) -> Path:
     if output.out is not None:
         return find_checkpoint([output.out.expanduser()], wanted, str(output.out)).result_folder
     names = [case.name]
     if "source" not in inputs:  # release 1.0 named such a case after one of its files
-        names.append(
-            Path(str(inputs.get("boundary") or inputs.get("layout")).partition("circle:")[0]).stem or "site"
-        )
+        file = str(inputs.get("boundary") or inputs.get("layout")).partition("circle:")[0]
+        names.append(Path(file).stem or "site")
     firsts = [OUTPUTS / default_name(name, command) for name in names]
-    folders = [
-        *firsts,
-        *(one for first in firsts for one in OUTPUTS.glob(f"{glob.escape(first.name)}-[0-9]*")),
-    ]
-    return find_checkpoint(folders, wanted, f"{firsts[0]} or its numbered folders").result_folder
+    numbered = [one for first in firsts for one in OUTPUTS.glob(f"{glob.escape(first.name)}-[0-9]*")]
+    return find_checkpoint(firsts + numbered, wanted, f"{firsts[0]} or its numbered folders").result_folder
 
 
 def _resume(folder: ResultFolder, case: Case, wanted: Fingerprint, output: Output) -> None:

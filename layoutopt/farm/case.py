@@ -65,9 +65,9 @@ class Case:
     rose: WindRose
     start: Design
     site: Site | None = None
-    type_index: Any = None
+    type_index: Any = None  # given as any sequence, and stored as `Ints`
     names: tuple[str, ...] = ()
-    fixed: Any = None
+    fixed: Any = None  # likewise, as `Bools`
     start_given: bool = True  # False where only a count was given, and we placed the turbines
     wake: WakeSettings = field(default_factory=WakeSettings)
     min_spacing_diameters: float = 3.0  # of the larger rotor of a pair

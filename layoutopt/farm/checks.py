@@ -1,7 +1,6 @@
 """The one error for bad input, notices, and the checks that every value passes."""
 
 import logging
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +19,7 @@ def notice(message: str) -> None:
     logging.getLogger("layoutopt").warning("%s", message)
 
 
-def numbers(what: str, values: Any, low: float = -np.inf, high: float = np.inf, ndim: int = 1) -> Floats:
+def numbers(what: str, values: object, low: float = -np.inf, high: float = np.inf, ndim: int = 1) -> Floats:
     """A read-only float64 copy of `values`, all finite and within [low, high]."""
     shape = ("a number", "a list of numbers", "a table of numbers")[ndim]
     try:
@@ -40,7 +39,7 @@ def numbers(what: str, values: Any, low: float = -np.inf, high: float = np.inf, 
     return array
 
 
-def number(what: str, value: Any, low: float = -np.inf, high: float = np.inf) -> float:
+def number(what: str, value: object, low: float = -np.inf, high: float = np.inf) -> float:
     """`value` as a finite float within [low, high]."""
     return float(numbers(what, value, low, high, ndim=0))
 
@@ -51,7 +50,7 @@ def at_most(what: str, count: int, limit: int, remedy: str) -> None:
         raise InputError(f"{count:,} {what} are more than the limit of {limit:,}; {remedy}")
 
 
-def store(frozen: object, **fields: Any) -> None:
+def store(frozen: object, **fields: object) -> None:
     """Put checked values into a frozen dataclass, from its `__post_init__`."""
     for name, value in fields.items():
         object.__setattr__(frozen, name, value)

@@ -45,18 +45,18 @@ def place(site: Site, count: int, spacing_m: float, avoid_m: Floats | None = Non
     """
     at_most("turbines", count, MAX_TURBINES, "split the farm")
     avoid = np.empty((0, 2)) if avoid_m is None else np.reshape(avoid_m, (-1, 2))
-    ground = site.allowed.buffer(-1e-6, join_style="mitre")  # so that rounding cannot put a point outside
-    shapely.prepare(ground)
+    allowed = site.allowed.buffer(-1e-6, join_style="mitre")  # so that rounding cannot put a point outside
+    shapely.prepare(allowed)
     tightest = spacing_m * (1 + 1e-9)
-    pitch = max(tightest, 1.5 * float(np.sqrt(ground.area / count)) + ground.length / count / 2)
+    pitch = max(tightest, 1.5 * float(np.sqrt(allowed.area / count)) + allowed.length / count / 2)
     while pitch > tightest:
-        points = _pack(ground, pitch, spacing_m, avoid, 0.0, 0.5, rim=False)
+        points = _pack(allowed, pitch, spacing_m, avoid, 0.0, 0.5, rim=False)
         if len(points) >= count:
             return _thin(points, count)
         pitch *= 0.95
     most = 0
     for rim, stagger, angle in itertools.product((False, True), (0.5, 0.0), np.radians(range(0, 60, 5))):
-        points = _pack(ground, tightest, spacing_m, avoid, angle, stagger, rim)
+        points = _pack(allowed, tightest, spacing_m, avoid, angle, stagger, rim)
         if len(points) >= count:
             return _thin(points, count)
         most = max(most, len(points))
@@ -72,7 +72,7 @@ def place(site: Site, count: int, spacing_m: float, avoid_m: Floats | None = Non
 
 
 def _pack(
-    ground: shapely.Geometry,
+    allowed: shapely.Geometry,
     pitch: float,
     spacing: float,
     avoid: Floats,
@@ -84,7 +84,7 @@ def _pack(
     """On each parcel a lattice, triangular or with no `stagger` square, after points along its `rim`."""
     candidates = [np.empty((0, 2))]
     turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
-    for parcel in shapely.get_parts(ground):
+    for parcel in shapely.get_parts(allowed):
         if parcel.is_empty:
             continue
         corners = shapely.get_coordinates(parcel)
@@ -93,7 +93,7 @@ def _pack(
         shape = np.minimum((high - low) // [pitch, rise] + 1, 1500).astype(int)
         column, row = np.indices(shape).reshape(2, -1)
         lattice = (low + inset + np.column_stack([(column + row % 2 * stagger) * pitch, row * rise])) @ turn
-        lattice = lattice[shapely.intersects_xy(ground, *lattice.T)]
+        lattice = lattice[shapely.intersects_xy(allowed, *lattice.T)]
         edge = shapely.get_coordinates(parcel.segmentize(pitch / 16))
         candidates += [edge, lattice] if rim else [lattice, corners[:1]]
     points = np.concatenate(candidates)

@@ -1,11 +1,11 @@
 """The wind climate, as a flat list of winds."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from layoutopt.farm.checks import Floats, InputError, at_most, number, numbers, store
+from layoutopt.farm.checks import Bools, Floats, InputError, Ints, at_most, number, numbers, store
 from layoutopt.farm.limits import MAX_WINDS
 from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
 
@@ -22,7 +22,7 @@ class WindRose:
     direction_deg: Floats
     speed_ms: Floats
     probability: Floats
-    turbulence: Any = DEFAULT_TURBULENCE  # one value or one a wind; stored as one a wind
+    turbulence: Floats = DEFAULT_TURBULENCE  # type: ignore[assignment]  # one number stands for every wind
     height_m: float | None = None  # of the speeds; None is the hub height
     shear_exponent: float = 0.0
     veer_deg: float = 0.0  # only `gauss` uses it
@@ -78,14 +78,16 @@ class WindRose:
         even = wander <= max(0.03 * width, 1.0 * rounded)
         return width if len(directions) >= 4 and even else None
 
-    def take(self, index: Any, **changes: Any) -> "WindRose":
+    def take(self, index: Ints | Bools | list[int] | slice, **changes: ArrayLike | None) -> "WindRose":
         """The winds at `index`, with any field then replaced."""
         names = ["direction_deg", "speed_ms", "probability", "turbulence"]
         names += [] if self.bin_width_ms is None else ["bin_width_ms"]
-        return replace(self, **({name: getattr(self, name)[index] for name in names} | changes))
+        taken = {name: getattr(self, name)[index] for name in names}
+        taken.update(changes)
+        return replace(self, **taken)
 
     def spread(self, step_deg: float, width_deg: float | None = None) -> "WindRose":
-        """Each sector's probability shared evenly among directions `step_deg` apart.
+        """Each sector's probability divided evenly among directions `step_deg` apart.
 
         `width_deg` gives the sectors' width where this is only part of a rose.
         """
@@ -101,14 +103,14 @@ class WindRose:
         overlap = np.minimum((cell + 0.5) * step, centre + width / 2)
         overlap -= np.maximum((cell - 0.5) * step, centre - width / 2)
         wind, column = np.nonzero(overlap > 1e-9)
-        share = self.probability[wind] * overlap[wind, column] / width
+        probability = self.probability[wind] * overlap[wind, column] / width
         keys = np.column_stack([cell[wind, column] % cells, self.speed_ms[wind]])
         merged, first, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        group, weight = group.ravel(), share + 1e-200  # winds that never blow keep their turbulence
+        group, weight = group.ravel(), probability + 1e-200  # winds that never blow keep their turbulence
         return self.take(
             wind[first],
             direction_deg=(origin + merged[:, 0] * step).round(9),
-            probability=np.bincount(group, share),
+            probability=np.bincount(group, probability),
             turbulence=(
                 np.bincount(group, weight * self.turbulence[wind]) / np.bincount(group, weight)
             ).round(12),
@@ -123,10 +125,10 @@ class WindRose:
         wind = np.repeat(np.arange(len(self)), 1 + cut)
         upper = np.append(False, np.diff(wind) == 0)
         low, high = np.where(upper, speed_ms, low[wind]), np.where(cut[wind] & ~upper, speed_ms, high[wind])
-        share = np.divide(high - low, self.bin_width_ms[wind], out=np.ones(len(wind)), where=cut[wind])
+        fraction = np.divide(high - low, self.bin_width_ms[wind], out=np.ones(len(wind)), where=cut[wind])
         return self.take(
             wind,
             speed_ms=np.where(cut[wind], (low + high) / 2, self.speed_ms[wind]),
-            probability=self.probability[wind] * share,
-            bin_width_ms=self.bin_width_ms[wind] * share,
+            probability=self.probability[wind] * fraction,
+            bin_width_ms=self.bin_width_ms[wind] * fraction,
         )

@@ -62,7 +62,7 @@ class Site:
 
     @cached_property
     def allowed(self) -> BaseGeometry:
-        """The ground that is left for turbines."""
+        """The area that is left for turbines."""
         return self.boundary if self.exclusions.is_empty else self.boundary.difference(self.exclusions)
 
     @property
@@ -71,7 +71,7 @@ class Site:
         return self.circle if self.exclusions.is_empty else None
 
     def distance_outside_m(self, x_m: Floats, y_m: Floats) -> Floats:
-        """How far each point lies outside the allowed ground; 0 on or inside it."""
+        """How far each point lies outside the allowed area; 0 on or inside it."""
         if circle := self.plain_circle:
             return np.maximum(np.hypot(x_m - circle.x_m, y_m - circle.y_m) - circle.radius_m, 0)
         return shapely.distance(self.allowed, shapely.points(x_m, y_m))

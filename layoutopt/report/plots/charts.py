@@ -1,19 +1,19 @@
 """Pictures of the layout, the rose, the search and the yaw table."""
 
 from collections.abc import Mapping
-from itertools import cycle
-from typing import Any
+from itertools import cycle, pairwise
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from layoutopt.farm import Case, Floats, Result
+from layoutopt.farm import Case, Floats, Ints, Result
 from layoutopt.report.plots import maps
-from layoutopt.report.plots.style import GREY, INK, SERIES, as_text, colour_bar, dress, new_figure
+from layoutopt.report.plots.style import GREY, INK, SERIES, as_text, dress, dress_bar, new_figure
 from layoutopt.report.tables.summary import yaw_winds
 from layoutopt.report.tables.table import gwh, shortened
 from layoutopt.wakes import score_without_wakes
@@ -58,13 +58,14 @@ def plot_rose(case: Case) -> Figure:
     directions, sector = np.unique(rose.direction_deg, return_inverse=True)
     width, member = rose.sector_width_deg or 10.0, np.eye(min(len(directions), 36))
     if len(directions) > 36:
-        # Each direction is shared by overlap, or sectors would hold unequal numbers of them.
+        # Each direction is divided by overlap, or sectors would hold unequal numbers of them.
         away = np.abs((directions - np.arange(0, 360, 10)[:, None] + 180) % 360 - 180)
         member = np.clip((5 - away) / (rose.sector_width_deg or 1e-6) + 0.5, 0, 1)
         directions, width = np.arange(0.0, 360, 10), 10.0
     names, band = _speed_bands(rose.speed_ms)
     figure = new_figure(5.8, 4.6)
-    axes: Any = figure.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
+    axes = PolarAxes(figure, 111, theta_offset=np.pi / 2, theta_direction=-1)
+    figure.add_subplot(axes)
     reach = np.zeros(len(directions))
     # One outline for each band draws far quicker than a bar for each sector.
     angles = np.radians(directions[:, None] + 0.45 * width * np.array([-1, -1, -0.5, 0, 0.5, 1, 1])).ravel()
@@ -81,19 +82,18 @@ def plot_rose(case: Case) -> Figure:
     axes.set_axisbelow(False)
     axes.tick_params(labelsize=8, labelcolor=INK)
     axes.spines[:].set_color(GREY)
-    figure.suptitle(
-        f"Wind at {case.wind_height_m:g} m: mean {rose.mean_speed_ms:.2f} m/s", size=10, color=INK
-    )
+    title = f"Wind at {case.wind_height_m:g} m: mean {rose.mean_speed_ms:.2f} m/s"
+    figure.suptitle(title, size=10, color=INK)
     figure.legend(loc="outside right center", title="m/s", fontsize=8, title_fontsize=9, frameon=False)
     return figure
 
 
-def _speed_bands(speed_ms: Floats) -> tuple[list[str], np.ndarray]:
+def _speed_bands(speed_ms: Floats) -> tuple[list[str], Ints]:
     speeds, index = np.unique(speed_ms, return_inverse=True)
     if len(speeds) <= 6:
         return [f"{speed:.3g}" for speed in speeds], index
     edges = [4, 8, 12, 16, 20]
-    between = [f"{low} to {high}" for low, high in zip(edges, edges[1:], strict=False)]
+    between = [f"{low} to {high}" for low, high in pairwise(edges)]
     return [f"under {edges[0]}", *between, f"{edges[-1]} or more"], np.digitize(speed_ms, edges)
 
 
@@ -155,7 +155,7 @@ def plot_yaw(result: Result) -> Figure:
     grid[0].invert_yaxis()
     low, high = rose.speed_ms[winds].min(), rose.speed_ms[winds].max()
     dress(grid[0], f"Yaw at {low:.3g}" + f" to {high:.3g}" * bool(high > low) + " m/s", grid=False)
-    colour_bar(figure, mesh, "yaw (°), anticlockwise", ax=grid[0], pad=0.02)
+    dress_bar(figure.colorbar(mesh, ax=grid[0], pad=0.02), "yaw (°), anticlockwise")
     if by_speed:
         whole = rose.speed_ms.round()
         distinct = len(np.unique(rose.speed_ms))
@@ -164,7 +164,7 @@ def plot_yaw(result: Result) -> Figure:
         size[row, np.searchsorted(directions, rose.direction_deg)] = np.abs(yaw).mean(axis=1)
         mesh = grid[1].pcolormesh(edges, _edges(speeds), size, cmap="Purples", vmin=0)
         dress(grid[1], "Mean size of the turbines' yaw", "", "wind speed (m/s)", grid=False)
-        colour_bar(figure, mesh, "yaw (°)", ax=grid[1], pad=0.02, aspect=20 * heights[1] / heights[0])
+        dress_bar(figure.colorbar(mesh, ax=grid[1], pad=0.02, aspect=20 * heights[1] / heights[0]), "yaw (°)")
     if len(directions) <= 16 or np.ptp(directions) > 180:
         grid[-1].set_xticks(directions if len(directions) <= 16 else np.arange(0, edges[-1], 30))
     grid[-1].set_xlabel("wind from (°)")
@@ -174,6 +174,4 @@ def plot_yaw(result: Result) -> Figure:
 def _edges(centres: Floats) -> Floats:
     """The borders of cells round rising values."""
     gaps = np.diff(centres) if len(centres) > 1 else np.ones(1)
-    return np.concatenate(
-        [centres[:1] - gaps[0] / 2, (centres[1:] + centres[:-1]) / 2, centres[-1:] + gaps[-1] / 2]
-    )
+    return np.r_[centres[0] - gaps[0] / 2, (centres[1:] + centres[:-1]) / 2, centres[-1] + gaps[-1] / 2]

@@ -1,19 +1,20 @@
 """The parts of a map of a farm: north up, in metres."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import Collection, LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from layoutopt.farm import Case, Design, Floats, Site
-from layoutopt.report.plots.style import GREY, INK, RED, colour_bar, dress
+from layoutopt.report.plots.style import GREY, INK, RED, dress, dress_bar
+from layoutopt.wakes.frame import to_map_frame
 
 _MARGINS_IN = (0.95, 0.55, 1.0, 0.62)  # left, bottom, right (the colour bar), top
 _GAP_IN = 0.2
@@ -33,6 +34,10 @@ class Extent(NamedTuple):
     def height_m(self) -> float:
         return self.north_m - self.south_m
 
+    @property
+    def longer_m(self) -> float:
+        return max(self.width_m, self.height_m)
+
 
 def extent_of(case: Case, designs: Sequence[Design], margin_diameters: float = 3.0) -> Extent:
     """A frame round the site and the turbines, no more slender than 2 to 1."""
@@ -46,16 +51,16 @@ def extent_of(case: Case, designs: Sequence[Design], margin_diameters: float = 3
     return Extent(west, east, south, north)
 
 
-def map_figure(extent: Extent, titles: Sequence[Sequence[str]], side_in: float = 5.0) -> tuple[Figure, Any]:
+def map_figure(
+    extent: Extent, titles: Sequence[Sequence[str]], side_in: float = 5.0
+) -> tuple[Figure, np.ndarray]:
     """A grid of maps on one scale, and their axes as `[row][column]`, with a title for each.
 
     Maps have a known shape, so they are placed directly: that is quicker than a layout engine, and
     leaves no gaps.
     """
     rows, columns = len(titles), len(titles[0])
-    width, height = (
-        np.array([extent.width_m, extent.height_m]) / max(extent.width_m, extent.height_m) * side_in
-    )
+    width, height = (span / extent.longer_m * side_in for span in (extent.width_m, extent.height_m))
     left, bottom, right, top = _MARGINS_IN
     rise = height + 2 * _GAP_IN
     size = left + columns * (width + _GAP_IN) - _GAP_IN + right, bottom + (rows - 1) * rise + height + top
@@ -76,17 +81,16 @@ def set_frame(axes: Axes, extent: Extent) -> None:
     """Equal scales, and ticks written in full, so that UTM coordinates can be read off."""
     axes.set(xlim=extent[:2], ylim=extent[2:], aspect="equal")
     for axis, span in ((axes.xaxis, extent.width_m), (axes.yaxis, extent.height_m)):
-        share = span / max(extent.width_m, extent.height_m)
-        axis.set_major_locator(MaxNLocator(round(6 * share), steps=[1, 2, 2.5, 5, 10]))
+        axis.set_major_locator(MaxNLocator(round(6 * (span / extent.longer_m)), steps=[1, 2, 2.5, 5, 10]))
         axis.set_major_formatter(StrMethodFormatter("{x:,.0f}" if span > 20 else "{x:,.2f}"))
 
 
-def map_colour_bar(figure: Figure, mappable: Any, label: str, **more: Any) -> None:
+def map_colour_bar(figure: Figure, drawn: Collection, label: str, ticks: list[float] | None = None) -> None:
     """A colour bar in the right margin of a `map_figure`."""
     (width, height), (_, bottom, right, top) = figure.get_size_inches(), _MARGINS_IN
     length = min(height - bottom - top, 5.0)
     box = (1 - (right - 0.15) / width, 1 - (top + length) / height, 0.14 / width, length / height)
-    colour_bar(figure, mappable, label, cax=figure.add_axes(box), **more)
+    dress_bar(figure.colorbar(drawn, cax=figure.add_axes(box), ticks=ticks), label)
 
 
 def draw_site(axes: Axes, site: Site | None) -> None:
@@ -132,15 +136,19 @@ def draw_fixed(axes: Axes, case: Case, design: Design) -> None:
         )
 
 
+def sin_cos(direction_deg: float) -> tuple[float, float]:
+    return np.sin(np.radians(direction_deg)), np.cos(np.radians(direction_deg))
+
+
 def draw_wind_arrow(axes: Axes, direction_deg: float) -> None:
     """An arrow along the wind, in the corner that it comes from, where no wake is."""
-    upwind = np.array([np.sin(np.radians(direction_deg)), np.cos(np.radians(direction_deg))])
-    corner = np.array([upwind[0] > 1e-6, upwind[1] > -1e-6], float)
-    centre = (1 - 2 * corner) * 15
-    place = {"xy": tuple(corner), "xycoords": "axes fraction"}
+    east, north = to_map_frame(-1.0, 0.0, *sin_cos(direction_deg))
+    x, y = float(east > 1e-6), float(north > -1e-6)
     axes.annotate(
         "    ",
-        xytext=tuple(centre),
+        xy=(x, y),
+        xycoords="axes fraction",
+        xytext=(15 - 30 * x, 15 - 30 * y),
         textcoords="offset points",
         rotation=-90 - direction_deg,
         rotation_mode="anchor",
@@ -150,7 +158,6 @@ def draw_wind_arrow(axes: Axes, direction_deg: float) -> None:
         bbox={"boxstyle": "rarrow,pad=0.05", "facecolor": RED, "edgecolor": "none"},
         zorder=6,
         gid="wind",
-        **place,  # type: ignore[arg-type]
     )
 
 

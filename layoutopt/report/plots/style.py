@@ -2,9 +2,9 @@
 
 import io
 import warnings
-from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 
 from layoutopt.farm.checks import number
@@ -15,14 +15,8 @@ INK = "#1d2733"
 GREY = "#8a94a0"
 FAINT = "#e3e7eb"
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = SERIES = (
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#d55e00",
-    "#cc79a7",
-    "#56b4e9",
-)
+SERIES = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9")
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = SERIES
 DPI = 150
 
 
@@ -49,8 +43,7 @@ def dress(axes: Axes, title: str = "", x_label: str = "", y_label: str = "", gri
         axes.set_axisbelow(True)
 
 
-def colour_bar(figure: Figure, mappable: Any, label: str, **placement: Any) -> None:
-    bar = figure.colorbar(mappable, **placement)
+def dress_bar(bar: Colorbar, label: str) -> None:
     bar.set_label(label, fontsize=9, color=INK)
     bar.ax.tick_params(labelsize=8, color=GREY, labelcolor=INK)
     bar.ax.spines[:].set_color(GREY)
@@ -60,8 +53,10 @@ def figure_bytes(figure: Figure, kind: str = "png", dpi: float = DPI) -> bytes:
     """The content of a png, pdf or svg file."""
     dpi = number("the resolution in dots per inch", dpi, 20, MAX_PLOT_DPI)
     buffer = io.BytesIO()
-    quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-        figure.savefig(buffer, format=kind, dpi=dpi, **quick)
+        if kind == "png":  # light compression is much quicker
+            figure.savefig(buffer, format=kind, dpi=dpi, pil_kwargs={"compress_level": 3})
+        else:
+            figure.savefig(buffer, format=kind, dpi=dpi)
     return buffer.getvalue()

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
+from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.patches import Ellipse
 from matplotlib.ticker import MaxNLocator
@@ -16,10 +16,11 @@ from layoutopt.farm import Case, Design, Floats, InputError, Result
 from layoutopt.farm.checks import at_most, number
 from layoutopt.farm.limits import MAX_PLOT_PANELS, MAX_PLOT_POINTS
 from layoutopt.report.plots import maps
-from layoutopt.report.plots.style import INK, as_text, colour_bar, dress, new_figure
+from layoutopt.report.plots.style import INK, as_text, dress, dress_bar, new_figure
 from layoutopt.report.tables.summary import label_of
 from layoutopt.report.tables.table import shortened
 from layoutopt.wakes import flow_speed_ms, score, single_wind
+from layoutopt.wakes.frame import to_map_frame, to_wind_frame
 
 POINTS = 320
 DISTANCES = (3.0, 5.0, 7.0)  # of cross-sections, in diameters
@@ -28,6 +29,7 @@ _BANDS = 14
 _DEPTH = ListedColormap(["white", *colormaps["GnBu"](np.linspace(0, 0.88, 255))])
 
 Results = Result | Mapping[str, Result]
+Directions = float | Sequence[float] | None
 
 
 def main_direction_deg(case: Case) -> float:
@@ -41,7 +43,7 @@ def main_direction_deg(case: Case) -> float:
 
 def plot_wakes(
     results: Results,
-    direction_deg: float | Sequence[float] | None = None,
+    direction_deg: Directions = None,
     speed_ms: float | None = None,
     points: int = POINTS,
 ) -> Figure:
@@ -53,28 +55,27 @@ def plot_wakes(
     panels = _panels(results, direction_deg, speed_ms)
     farms = [farm for _, farm in panels]
     extent = maps.extent_of(farms[0], [farm.start for farm in farms])
-    several = not isinstance(results, Result) and len(results) > 1
-    columns = len(results) if several else _columns(len(panels))  # type: ignore[arg-type]
+    designs = 1 if isinstance(results, Result) else len(results)
+    columns = designs if designs > 1 else _columns(len(panels))
     titles = [f"{label}: {_wind_text(farm)}, {_power_text(farm)}" for label, farm in panels]
     titles += [""] * (-len(titles) % columns)
     figure, grid = maps.map_figure(extent, [titles[i : i + columns] for i in range(0, len(titles), columns)])
     height_m = float(np.median(farms[0].hub_height_m[~farms[0].fixed]))
     fields = [_plan(farm, extent, height_m, _points(points)) for farm in farms]
-    # Panels in different free winds share a scale only as shares of it.
+    # Panels in different free winds can have one scale only as fractions of it.
     top = max(field[2].max() for field in fields)
     absolute = len({float(farm.rose.speed_ms[0]) for farm in farms}) == 1 and top > 0
     for axes, farm, (x, y, speed) in zip(grid.flat, farms, fields, strict=False):
         shown = speed if absolute else 100 - 100 * (speed.max() - speed) / (speed.max() or 1.0)
         contours = _contours(axes, x, y, shown, top if absolute else 100.0)
         maps.draw_site(axes, farm.site)
-        yaw = farm.start.yaw_deg
-        maps.draw_rotors(axes, farm, farm.start, farm.rose.direction_deg[0], None if yaw is None else yaw[0])
+        maps.draw_rotors(axes, farm, farm.start, farm.rose.direction_deg[0], _yaw_deg(farm))
         maps.draw_wind_arrow(axes, farm.rose.direction_deg[0])
     for spare in range(len(farms), grid.size):
         grid.flat[spare - columns].tick_params(labelbottom=True)
         grid.flat[spare].remove()
     label = f"wind speed at {height_m:g} m ({'m/s' if absolute else '% of the free wind'})"
-    low, high = contours.levels[[0, -1]]
+    low, *_, high = contours.levels
     ticks = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(low, high)
     maps.map_colour_bar(figure, contours, label, ticks=[tick for tick in ticks if low <= tick <= high])
     maps.draw_key(figure, grid[0, 0])
@@ -83,7 +84,7 @@ def plot_wakes(
 
 def plot_cross_section(
     results: Results,
-    direction_deg: float | Sequence[float] | None = None,
+    direction_deg: Directions = None,
     speed_ms: float | None = None,
     distance_diameters: Sequence[float] = DISTANCES,
     behind: str | None = None,
@@ -98,10 +99,8 @@ def plot_cross_section(
     panels = _panels(results, direction_deg, speed_ms)
     distances = [number("the cross-section's distance in diameters", d, 0.1, 100) for d in distance_diameters]
     at_most("panels", len(panels) * len(distances), MAX_PLOT_PANELS, "ask for fewer directions or distances")
-    figure = new_figure(
-        max(3.1 * len(distances), 4.6) + 1.3,
-        2.3 * len(panels) + 0.55 + 0.7 * (len(distances) == 1) * len(panels),
-    )
+    height_in = 2.3 * len(panels) + 0.55 + 0.7 * (len(distances) == 1) * len(panels)
+    figure = new_figure(max(3.1 * len(distances), 4.6) + 1.3, height_in)
     grid = figure.subplots(len(panels), len(distances), squeeze=False, sharey="row")
     turbines = [_source(farm, behind) for _, farm in panels]
     if alone:
@@ -114,8 +113,7 @@ def plot_cross_section(
     deepest = max(1.0, *(cut[2].max() for row in cuts for cut in row))
     levels = MaxNLocator(2 * _BANDS, steps=[1, 2.5, 5, 10]).tick_values(0, deepest)
     for (label, farm), i, row, row_axes in zip(panels, turbines, cuts, grid, strict=True):
-        yaw = 0.0 if farm.start.yaw_deg is None else farm.start.yaw_deg[0, i]
-        diameter, name = farm.diameter_m[i], shortened(farm.names[i], 16)
+        yaw, diameter, name = _yaw_deg(farm)[i], farm.diameter_m[i], shortened(farm.names[i], 16)
         for distance, cut, axes in zip(distances, row, row_axes, strict=True):
             contours = axes.contourf(*cut, levels=levels, cmap=_DEPTH, vmin=levels[1] / 2)
             rotor = Ellipse((0, farm.hub_height_m[i]), diameter * np.cos(np.radians(yaw)), diameter)
@@ -129,11 +127,12 @@ def plot_cross_section(
         row_axes[0].annotate(
             heading, (0, 1), (0, 21), "axes fraction", "offset points", size=10, weight="bold", color=INK
         )
-    colour_bar(figure, contours, "speed lost (%)", ax=grid, shrink=min(0.75, 2 / len(panels)), pad=0.02)
+    bar = figure.colorbar(contours, ax=grid, shrink=min(0.75, 2 / len(panels)), pad=0.02)
+    dress_bar(bar, "speed lost (%)")
     return figure
 
 
-def _panels(results: Results, direction_deg: Any, speed_ms: float | None) -> list[tuple[str, Case]]:
+def _panels(results: Results, direction_deg: Directions, speed_ms: float | None) -> list[tuple[str, Case]]:
     """A label and a case in a single wind for each direction and design."""
     designs = {label_of(results.command): results} if isinstance(results, Result) else results
     main = main_direction_deg(next(iter(designs.values())).case)
@@ -163,13 +162,13 @@ def _power_text(farm: Case) -> str:
 
 
 def _plan(farm: Case, extent: maps.Extent, height_m: float, points: int) -> tuple[Floats, Floats, Floats]:
-    step = max(extent.width_m, extent.height_m) / points
+    step = extent.longer_m / points
     x = np.linspace(extent.west_m, extent.east_m, round(extent.width_m / step))
     y = np.linspace(extent.south_m, extent.north_m, round(extent.height_m / step))
     return x, y, flow_speed_ms(farm, x, y[:, None], height_m)
 
 
-def _contours(axes: Axes, x: Floats, y: Floats, speed: Floats, top: float) -> Any:
+def _contours(axes: Axes, x: Floats, y: Floats, speed: Floats, top: float) -> ContourSet:
     """Bands from the free wind down to three tenths of it, and one more for all that is slower."""
     levels = np.linspace(0.3 * top, top * (1 + 1e-9), _BANDS * 2 + 1)
     colours = _DEPTH(np.linspace(1, 0, len(levels)) ** 0.75)
@@ -183,10 +182,12 @@ def _source(farm: Case, name: str | None) -> int:
             some = ", ".join(shortened(known, 20) for known in farm.names[:5])
             raise InputError(f"there is no turbine '{name}'; use a name from layout.csv, such as {some}")
         return farm.names.index(name)
-    design, angle = farm.start, np.radians(farm.rose.direction_deg[0])
-    upwind = design.x_m * np.sin(angle) + design.y_m * np.cos(angle)
-    yaw = np.zeros(farm.count) if design.yaw_deg is None else np.abs(design.yaw_deg[0])
-    return int(np.lexsort((upwind, yaw.round(), ~farm.fixed))[-1])
+    downwind, _ = to_wind_frame(farm.start.x_m, farm.start.y_m, *maps.sin_cos(farm.rose.direction_deg[0]))
+    return int(np.lexsort((-downwind, np.abs(_yaw_deg(farm)).round(), ~farm.fixed))[-1])
+
+
+def _yaw_deg(farm: Case) -> Floats:
+    return np.zeros(farm.count) if farm.start.yaw_deg is None else farm.start.yaw_deg[0]
 
 
 def _only(farm: Case, i: int) -> Case:
@@ -200,12 +201,10 @@ def _only(farm: Case, i: int) -> Case:
 def _cut(farm: Case, i: int, distance: float, points: int) -> tuple[Floats, Floats, Floats]:
     """Metres to the right, heights, and the per cent of the free wind lost there."""
     design, diameter, hub_m = farm.start, farm.diameter_m[i], farm.hub_height_m[i]
-    sin, cos = np.sin(angle := np.radians(farm.rose.direction_deg[0])), np.cos(angle)
     right = np.linspace(-1.75 * diameter, 1.75 * diameter, points)
     height = np.linspace(0.01 * hub_m, hub_m + 1.1 * diameter, points)
-    x = design.x_m[i] - distance * diameter * sin - right * cos
-    y = design.y_m[i] - distance * diameter * cos + right * sin
-    speed = flow_speed_ms(farm, x, y, height[:, None])
+    east, north = to_map_frame(distance * diameter, -right, *maps.sin_cos(farm.rose.direction_deg[0]))
+    speed = flow_speed_ms(farm, design.x_m[i] + east, design.y_m[i] + north, height[:, None])
     free = farm.rose.speed_ms[0] * (height[:, None] / farm.wind_height_m) ** farm.rose.shear_exponent
     kept = np.divide(speed, free, out=np.ones(speed.shape), where=free > 0)
     return right, height, np.maximum(100 - 100 * kept, 0)

@@ -59,11 +59,11 @@ def direction_table(designs: Mapping[str, Result]) -> TextTable:
     columns = np.array(
         [part for split in splits for part in (split.sectors.greedy_gwh, split.sectors.aep_gwh)]
     )
-    shares = columns[-1] / (columns[-1].sum() or 1.0)
+    fractions = columns[-1] / (columns[-1].sum() or 1.0)
     rows = [
-        [f"{direction:g}°", f"{base:,.3f}", *(gain(value, base) for value in others), f"{share:.1%}"]
-        for direction, (base, *others), share in zip(
-            splits[0].sector_direction_deg, columns.T, shares, strict=True
+        [f"{direction:g}°", f"{base:,.3f}", *(gain(value, base) for value in others), f"{fraction:.1%}"]
+        for direction, (base, *others), fraction in zip(
+            splits[0].sector_direction_deg, columns.T, fractions, strict=True
         )
     ]
     first, *rest = _columns(designs)

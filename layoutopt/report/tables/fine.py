@@ -32,22 +32,25 @@ def fine_steered_gwh(case: Case, design: Design) -> float:
     """The AEP on 1° steps, where each wind's yaw is held across its whole sector."""
     rose, width = case.rose, case.rose.sector_width_deg or 1.0
     offsets = np.arange(-np.ceil(width / 2), np.ceil(width / 2) + 1)
-    shares = (np.minimum(offsets + 0.5, width / 2) - np.maximum(offsets - 0.5, -width / 2)) / width
+    weights = (np.minimum(offsets + 0.5, width / 2) - np.maximum(offsets - 0.5, -width / 2)) / width
     total = 0.0
-    for offset, share in zip(offsets[shares > 0], shares[shares > 0], strict=True):
+    for offset, weight in zip(offsets[weights > 0], weights[weights > 0], strict=True):
         turned = replace(case, rose=replace(rose, direction_deg=rose.direction_deg + offset))
-        total += share * Engine(turned).aep_gwh(design.x_m, design.y_m, design.yaw_deg)
+        total += weight * Engine(turned).aep_gwh(design.x_m, design.y_m, design.yaw_deg)
     return float(total)
 
 
-def _steered(case: Case, design: Design) -> float | None:
-    return None if design.yaw_deg is None else fine_steered_gwh(case, design)
+def _figures(result: Result) -> _Figures:
+    steered = None if result.design.yaw_deg is None else fine_steered_gwh(result.case, result.design)
+    return _Figures(result.aep_gwh, result.aep_greedy_gwh, result.aep_fine_greedy_gwh, steered)
 
 
 def _start_figures(result: Result) -> _Figures:
-    case, aep_gwh = result.case, result.start_aep_gwh
-    greedy_gwh = aep_gwh if case.start.yaw_deg is None else score(case, case.start.without_yaw()).aep_gwh
-    return _Figures(aep_gwh, greedy_gwh, result.start_aep_fine_greedy_gwh, _steered(case, case.start))
+    case, aep_gwh, fine_gwh = result.case, result.start_aep_gwh, result.start_aep_fine_greedy_gwh
+    if case.start.yaw_deg is None:
+        return _Figures(aep_gwh, aep_gwh, fine_gwh, None)
+    greedy_gwh = score(case, case.start.without_yaw()).aep_gwh
+    return _Figures(aep_gwh, greedy_gwh, fine_gwh, fine_steered_gwh(case, case.start))
 
 
 def fine_table(results: Mapping[str, Result]) -> TextTable:
@@ -57,12 +60,7 @@ def fine_table(results: Mapping[str, Result]) -> TextTable:
     if width is None or width <= 1:
         cause = "are single directions, not sectors" if width is None else "are 1° apart or less already"
         return TextTable("Fine-direction check", (), (), [f"Nothing to check: the winds {cause}."])
-    designs = {
-        label: _Figures(
-            one.aep_gwh, one.aep_greedy_gwh, one.aep_fine_greedy_gwh, _steered(one.case, one.design)
-        )
-        for label, one in results.items()
-    }
+    designs = {label: _figures(result) for label, result in results.items()}
     verdicts = []
     if first.command != "aep":
         start = _start_figures(first)

@@ -1,5 +1,7 @@
 """What was read, and what was assumed."""
 
+from collections import Counter
+
 import numpy as np
 import shapely
 
@@ -63,19 +65,14 @@ def describe_wakes() -> dict[str, dict[str, str]]:
 def _rotor(rule: RotorRule) -> str:
     if rule.whole_disc:
         return "the model's own mean over the disc"
-    return (
-        f"{'cubic ' * rule.cubic}mean of {len(rule.points)} points"
-        if len(rule.points) > 1
-        else "the hub alone"
-    )
+    count = len(rule.points)
+    return f"{'cubic ' * rule.cubic}mean of {count} points" if count > 1 else "the hub alone"
 
 
 def _turbine_rows(case: Case) -> list[tuple[str, str]]:
     rows = []
     for label, among in (("Turbines", ~case.fixed), ("Fixed", case.fixed)):
-        for row, (kind, count) in enumerate(
-            zip(*np.unique(case.type_index[among], return_counts=True), strict=True)
-        ):
+        for row, (kind, count) in enumerate(sorted(Counter(case.type_index[among]).items())):
             turbine = case.turbines[kind]
             text = f"{count} × {shortened(turbine.name)}: {describe_turbine(turbine)}"
             rows.append((label * (row == 0), text))

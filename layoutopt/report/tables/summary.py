@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from layoutopt.farm import Case, Design, Result
+from layoutopt.farm import Case, Design, Ints, Result
 from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.report.tables.fine import fine_table
 from layoutopt.report.tables.table import TextTable, duration, gain, gain_percent, gwh, shortened
@@ -69,11 +69,10 @@ def search_tables(results: Mapping[str, Result]) -> list[TextTable]:
             spread = max(values), statistics.median(values), min(values), statistics.stdev(values)
             runs.append([label, str(len(values)), *map(gwh, spread)])
     header = ["", "Stage", "AEP (GWh)", "Gain", "Evaluations", "Time"]
+    spread_header = ["", "Runs", "Best", "Median", "Worst", "Standard deviation"]
     tables = [
         TextTable("Stages of the search", header, stages, labels=2),
-        TextTable(
-            "Independent runs (GWh)", ["", "Runs", "Best", "Median", "Worst", "Standard deviation"], runs
-        ),
+        TextTable("Independent runs (GWh)", spread_header, runs),
     ]
     return [table for table in tables if table.rows]
 
@@ -83,8 +82,8 @@ def detail_tables(result: Result) -> list[TextTable]:
     case, design = result.case, result.design
     split = breakdown(case, design)
     sectors = [
-        [f"{direction:g}°", f"{share:.1%}", *cells]
-        for direction, share, cells in zip(
+        [f"{direction:g}°", f"{probability:.1%}", *cells]
+        for direction, probability, cells in zip(
             split.sector_direction_deg, split.sector_probability, _cells(split.sectors), strict=True
         )
     ]
@@ -95,19 +94,15 @@ def detail_tables(result: Result) -> list[TextTable]:
     ]
     energy = ["AEP (GWh)", "No yaw (GWh)", "Wake loss"]
     local = ["Positions are in the local projection; layout.csv has them in your own coordinates."]
+    notes = local if case.site and case.site.projection else []
     return [
         TextTable("By direction", ["Wind from", "Time", *energy], sectors),
-        TextTable(
-            "By turbine",
-            ["Turbine", "x (m)", "y (m)", *energy],
-            turbines,
-            local * bool(case.site and case.site.projection),
-        ),
+        TextTable("By turbine", ["Turbine", "x (m)", "y (m)", *energy], turbines, notes),
     ]
 
 
-def _cells(shares: EnergySplit) -> list[list[str]]:
-    columns = zip(shares.aep_gwh, shares.greedy_gwh, shares.wake_loss_percent.round(1) + 0.0, strict=True)
+def _cells(split: EnergySplit) -> list[list[str]]:
+    columns = zip(split.aep_gwh, split.greedy_gwh, split.wake_loss_percent.round(1) + 0.0, strict=True)
     return [[f"{aep:,.3f}", f"{greedy:,.3f}", f"{loss:.1f}%"] for aep, greedy, loss in columns]
 
 
@@ -115,7 +110,7 @@ def steers(design: Design) -> bool:
     return design.yaw_deg is not None and bool(design.yaw_deg.any())
 
 
-def yaw_winds(case: Case, design: Design) -> np.ndarray:
+def yaw_winds(case: Case, design: Design) -> Ints:
     """One wind for each direction, in order: the nearest to the speed at which yaw is used most."""
     rose = case.rose
     speeds, index = np.unique(rose.speed_ms, return_inverse=True)
