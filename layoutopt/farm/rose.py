@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from layoutopt.farm.checks import Bools, Floats, InputError, Ints, at_most, number, numbers, store
 from layoutopt.farm.limits import MAX_WINDS
@@ -78,7 +77,7 @@ class WindRose:
         even = wander <= max(0.03 * width, 1.0 * rounded)
         return width if len(directions) >= 4 and even else None
 
-    def take(self, index: Ints | Bools | list[int] | slice, **changes: ArrayLike | None) -> "WindRose":
+    def take(self, index: Ints | Bools | list[int] | slice, **changes: object) -> "WindRose":
         """The winds at `index`, with any field then replaced."""
         names = ["direction_deg", "speed_ms", "probability", "turbulence"]
         names += [] if self.bin_width_ms is None else ["bin_width_ms"]
