@@ -1,6 +1,7 @@
 """The wind climate, as a flat list of winds."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ class WindRose:
     direction_deg: Floats
     speed_ms: Floats
     probability: Floats
-    turbulence: Floats = DEFAULT_TURBULENCE  # type: ignore[assignment]  # one number stands for every wind
+    turbulence: Any = DEFAULT_TURBULENCE  # given as one value or one a wind, and stored as `Floats`
     height_m: float | None = None  # of the speeds; None is the hub height
     shear_exponent: float = 0.0
     veer_deg: float = 0.0  # only `gauss` uses it
