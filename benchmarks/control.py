@@ -1,4 +1,4 @@
-"""Every figure in docs/control.md for the power maximisers, as Markdown: `python benchmarks/control.py`."""
+"""The maximisers' figures in docs/control-reference.md, as Markdown: `python benchmarks/control.py`."""
 
 import sys
 import time

@@ -15,7 +15,7 @@ from layoutopt.control.plant.interface import Sensed
 from layoutopt.farm import Bools, Case, Floats
 from layoutopt.wakes.model import GREEDY_INDUCTION, thrust_ratio
 
-PARTICLES, INFORMERS, DAMPING = 10, 2, 0.8  # Section 6
+PARTICLES, INFORMERS, DAMPING = 10, 2, 0.8  # Np, the ring neighbourhood and β of Section 6
 ITERATIONS, ROUNDS = 50, 4  # between two measurements; measurements in one wind
 MOST_ROUNDS = 30  # while the operator is still raising the quota
 CAP_MET = 0.985

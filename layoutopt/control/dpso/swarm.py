@@ -17,7 +17,7 @@ class Swarms(NamedTuple):
     place: Floats  # [PARTICLE, BEST or LOCAL_BEST][agent][particle]
     velocity: Floats
     ring: Ints  # how far round the ring each of a particle's informers is
-    damping: float
+    damping: float  # β of Eq. 16
     low: float
     high: float
 

@@ -9,7 +9,7 @@ from layoutopt.control.plant.interface import Plant, Wind
 from layoutopt.farm import Bools, Floats
 from layoutopt.wakes.model import GREEDY_INDUCTION
 
-PROBABILITY, STEP = 0.3, 0.03
+PROBABILITY, STEP = 0.3, 0.03  # E and K_G, Section 5.2.1
 REFRESH_EVERY = 10  # experiments
 
 

@@ -8,7 +8,7 @@ from layoutopt.control.model_free.topology import Topology
 from layoutopt.control.plant.interface import Plant
 from layoutopt.wakes.model import GREEDY_INDUCTION
 
-STEP = 0.0008
+STEP = 0.0008  # K_F, Section 5.2.1
 
 
 def mppt(plant: Plant, topology: Topology, rng: np.random.Generator) -> Iterator[None]:
