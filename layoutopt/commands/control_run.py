@@ -24,7 +24,7 @@ from layoutopt.farm import Case, InputError, notice
 from layoutopt.farm.checks import at_most
 from layoutopt.farm.limits import MAX_DIRECTIONS
 from layoutopt.farm.rose import DEFAULT_TURBULENCE
-from layoutopt.formats.case.draft import SPREADING
+from layoutopt.formats.case.build import SPREADING
 from layoutopt.formats.control.demand import load_demand
 from layoutopt.formats.control.maximisers import CONTROL_FILES, control_files
 from layoutopt.formats.control.mpc import TRACKING_FILES, tracking_files

@@ -1,7 +1,7 @@
-"""Every file that is read or written.
+"""Every file that is read or written. Each package imports only from those before it.
 
-- `load` makes a case: files and flags fill a `case_draft`, which is then built.
-- `turbines`, `winds` and `sites` each choose a reader by the file's suffix.
-- `text`, `table`, `yaml_file` and `json_file` lie under all the readers.
-- `export`, `control_result` and `mpc_result` write a result into a `folder`.
+- `parsing` and `windio` turn files into tables and mappings.
+- `turbine`, `wind` and `site` each choose a reader in their `read`.
+- `case` makes a case in `load`: a reader fills a `draft`, flags replace its parts, and `build` ends it.
+- `results` and `control` write a result into a folder.
 """

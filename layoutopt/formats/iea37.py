@@ -67,11 +67,11 @@ def rose_from_iea37(path: Path, *, normalize: bool = False) -> WindRose:
         frequency = numbers("the directions' frequency", given, 0)
         if (bins := _at(inflow, "speed", "bins")) is None:
             speed = np.array([_quantity(_at(inflow, "speed"), "the wind speed", "m/s")])
-            share = np.ones((len(direction), 1))
+            probability = np.ones((len(direction), 1))
         else:
             speed = numbers("the speed's bins", bins) * _factor(_at(inflow, "speed"), "the speed", "m/s")
-            share = numbers("the speeds' frequency", _at(inflow, "speed", "frequency"), 0, ndim=2)
-        if len(frequency) != len(direction) or share.shape != (len(direction), len(speed)):
+            probability = numbers("the speeds' frequency", _at(inflow, "speed", "frequency"), 0, ndim=2)
+        if len(frequency) != len(direction) or probability.shape != (len(direction), len(speed)):
             raise InputError(
                 f"the frequencies do not fit {len(direction)} directions and {len(speed)} speeds; "
                 "give one for each direction, and a row of the speeds' for each direction"
@@ -81,7 +81,7 @@ def rose_from_iea37(path: Path, *, normalize: bool = False) -> WindRose:
         return rose_from_winds(
             direction.repeat(len(speed)),
             np.tile(speed, len(direction)),
-            (frequency[:, None] * share).ravel(),
+            (frequency[:, None] * probability).ravel(),
             normalize=normalize,
             name=path.stem,
             turbulence=next((ti for ti in stated if ti is not None), DEFAULT_TURBULENCE),

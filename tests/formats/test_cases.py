@@ -9,7 +9,7 @@ from support import ROOT, SHARED, SQUARE, farm, needs_shared, put
 from layoutopt.farm import InputError, WakeSettings
 from layoutopt.farm.constraints import violations
 from layoutopt.farm.rose import DEFAULT_DIRECTION_STEP_DEG
-from layoutopt.formats.case.draft import build
+from layoutopt.formats.case.build import build
 from layoutopt.formats.case.file import case_to_dict, draft_from_dict
 from layoutopt.formats.case.load import load_case
 from layoutopt.formats.case.template import case_template

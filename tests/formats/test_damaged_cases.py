@@ -15,7 +15,7 @@ from layoutopt.farm import InputError
 from layoutopt.formats.case.load import load_case
 from layoutopt.formats.parsing.yaml_file import parse_yaml
 from layoutopt.formats.results.result_file import load_result
-from layoutopt.formats.windio.system import system_to_yaml
+from layoutopt.formats.results.windio import system_to_yaml
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 TRIALS = int(os.environ.get("MUTATION_ROUNDS", 30))

@@ -8,7 +8,7 @@ from support import SHARED, needs_shared
 from layoutopt.farm import InputError
 from layoutopt.formats.parsing.builtin import builtin_names
 from layoutopt.formats.turbine.read import read_turbine, turbine_from_dict, turbine_to_dict
-from layoutopt.formats.windio.turbine import turbine_from_windio, turbine_in
+from layoutopt.formats.turbine.windio import turbine_from_windio, turbine_in
 
 SIZE = {"diameter_m": 80, "hub_height_m": 70}
 CT_CURVE = {"Ct_curve": {"Ct_values": [0.8, 0.1], "Ct_wind_speeds": [4, 25]}}

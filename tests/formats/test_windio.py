@@ -8,9 +8,9 @@ from support import ROOT, SHARED, needs_shared, put
 
 from layoutopt.farm import InputError
 from layoutopt.formats.case.load import load_case
+from layoutopt.formats.results.windio import system_to_yaml
 from layoutopt.formats.wind.read import read_wind
 from layoutopt.formats.windio.document import is_windio
-from layoutopt.formats.windio.system import system_to_yaml
 from layoutopt.wakes import score
 
 EXAMPLES = Path(find_spec("windIO").origin).parent / "examples/plant"

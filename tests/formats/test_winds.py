@@ -11,7 +11,7 @@ from layoutopt.farm import InputError, WindRose
 from layoutopt.formats.parsing.builtin import builtin_names
 from layoutopt.formats.parsing.yaml_file import read_yaml
 from layoutopt.formats.wind.read import read_wind, rose_from_dict, rose_to_dict
-from layoutopt.formats.windio.resource import rose_from_windio
+from layoutopt.formats.wind.windio import rose_from_windio
 
 WINDS = {(0, 5): 0.1, (0, 10): 0.2, (270, 5): 0.3, (270, 10): 0.4}
 TAB = "Mast\n55 14 80\n2 1.0 0.0\n25 75\n1 400 0\n2 600 1000\n"

@@ -87,7 +87,7 @@ def _rings(rings: Any) -> Floats:
     return centre + radius * np.column_stack([np.cos(angle), np.sin(angle)])
 
 
-def boundary_from_entry(entry: Any, folder: Path, source: str, crs: str | None) -> Located:
+def boundary_from_entry(entry: object, folder: Path, source: str, crs: str | None) -> Located:
     if not isinstance(entry, list):
         return _area(entry, "boundary", folder, source, crs)
     areas = [_area(parcel, "boundary", folder, source, crs) for parcel in entry]
@@ -99,7 +99,7 @@ def boundary_from_entry(entry: Any, folder: Path, source: str, crs: str | None) 
 
 
 def exclusions_from_entry(
-    entry: Any, folder: Path, source: str, crs: str | None
+    entry: object, folder: Path, source: str, crs: str | None
 ) -> list[tuple[Located, float]]:
     zones = [zone if isinstance(zone, dict) else {"file": zone} for zone in listed(entry)]
     return [
@@ -135,22 +135,22 @@ def _vertices(entry: Any, where: str) -> Floats:
     return pairs(entry["x_m"], entry["y_m"], where)
 
 
-def layout_to_entry(case: Case) -> dict[str, Any]:
-    entry: dict[str, Any] = {"x_m": case.start.x_m.tolist(), "y_m": case.start.y_m.tolist()}
+def layout_to_entry(case: Case) -> dict[str, object]:
+    entry: dict[str, object] = {"x_m": case.start.x_m.tolist(), "y_m": case.start.y_m.tolist()}
     entry |= {"names": list(case.names), "types": case.type_index.tolist(), "fixed": case.fixed.tolist()}
     if case.start.yaw_deg is not None:
         entry["yaw_deg"] = case.start.yaw_deg.tolist()
     return entry | {"given": case.start_given}
 
 
-def site_to_entries(site: Site) -> dict[str, Any]:
-    entries: dict[str, Any] = {"projection": site.projection._asdict()} if site.projection else {}
+def site_to_entries(site: Site) -> dict[str, object]:
+    entries: dict[str, object] = {"projection": site.projection._asdict()} if site.projection else {}
     entries["boundary"] = {"circle": site.circle._asdict()} if site.circle else _polygons(site.boundary)
     return entries | {"exclusions": _polygons(site.exclusions)}
 
 
-def _polygons(shape: BaseGeometry) -> list[dict[str, Any]]:
-    def vertices(outline: BaseGeometry) -> dict[str, Any]:
+def _polygons(shape: BaseGeometry) -> list[dict[str, object]]:
+    def vertices(outline: BaseGeometry) -> dict[str, object]:
         return dict(zip(("x_m", "y_m"), shapely.get_coordinates(outline)[:-1].T.tolist(), strict=True))
 
     return [

@@ -7,11 +7,12 @@ from typing import Any
 from layoutopt.farm import Case, InputError, Projection, WakeSettings
 from layoutopt.farm.checks import number, numbers
 from layoutopt.formats.case import entries as case_entries
-from layoutopt.formats.case.draft import SETTINGS, Draft
-from layoutopt.formats.case.sources import (
+from layoutopt.formats.case.draft import (
     ROSE_OPTIONS,
+    SETTINGS,
     TURBINE_OPTIONS,
     WIND_FILE_OPTIONS,
+    Draft,
     TurbineSource,
     WindSource,
     given,
@@ -31,7 +32,7 @@ KEYS = (
 )
 
 
-def check_version(data: Any, what: str, newest: int = FORMAT_VERSION) -> None:
+def check_version(data: object, what: str, newest: int = FORMAT_VERSION) -> None:
     """Refuse a newer format before its keys, which we cannot know, are looked at."""
     version = data.get("format_version", FORMAT_VERSION) if isinstance(data, dict) else FORMAT_VERSION
     if (version := number("format_version", version, 1)) > newest:
@@ -131,7 +132,7 @@ def _turbines(data: dict[str, Any], folder: Path) -> dict[str, TurbineSource]:
     return {str(label): _turbine(entry, folder) for label, entry in entries.items()}
 
 
-def _turbine(entry: Any, folder: Path) -> TurbineSource:
+def _turbine(entry: object, folder: Path) -> TurbineSource:
     if isinstance(entry, dict) and "file" not in entry:
         return TurbineSource(turbine_from_dict(entry), {})
     entry = entry if isinstance(entry, dict) else {"file": entry}
@@ -140,7 +141,7 @@ def _turbine(entry: Any, folder: Path) -> TurbineSource:
     return TurbineSource(path, _options(entry))
 
 
-def _wind(draft: Draft, entry: Any, folder: Path, source: str) -> None:
+def _wind(draft: Draft, entry: object, folder: Path, source: str) -> None:
     if isinstance(entry, dict) and "file" not in entry:
         draft.wind = WindSource(
             lambda options: rose_from_dict(entry, normalize=options["normalize"]), {}, source
@@ -154,7 +155,7 @@ def _wind(draft: Draft, entry: Any, folder: Path, source: str) -> None:
 
 
 def _options(entry: dict[str, Any]) -> dict[str, Any]:
-    def checked(key: str, value: Any) -> Any:
+    def checked(key: str, value: object) -> bool | str | float:
         if key in ("normalize", "estimate_ct"):
             return value is True
         return text_of(value, key) if key.endswith(("_unit", "_column")) else number(key, value)
@@ -162,7 +163,7 @@ def _options(entry: dict[str, Any]) -> dict[str, Any]:
     return {key: checked(key, value) for key, value in given(**entry).items() if key != "file"}
 
 
-def _inline_yaw(yaw_deg: Any, wind: Any, source: str) -> YawTable:
+def _inline_yaw(yaw_deg: object, wind: object, source: str) -> YawTable:
     yaw = numbers("a yaw angle in degrees", yaw_deg, -89, 89, ndim=2)
     if not isinstance(wind, dict) or "file" in wind or len(rose := rose_from_dict(wind)) != len(yaw):
         raise InputError("yaw_deg needs a row for each wind of an inline rose; or else give 'yaw: yaw.csv'")

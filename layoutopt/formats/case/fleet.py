@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from layoutopt.farm import InputError, Turbine, notice
-from layoutopt.formats.case.sources import TurbineSource
+from layoutopt.formats.case.draft import TurbineSource
 from layoutopt.formats.parsing.builtin import resolve
 from layoutopt.formats.parsing.units import squash
 from layoutopt.formats.site.shapes import Layout

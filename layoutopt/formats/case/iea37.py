@@ -4,8 +4,7 @@ from pathlib import Path
 
 from layoutopt.farm import InputError, WakeSettings
 from layoutopt.formats import iea37 as iea37_yaml
-from layoutopt.formats.case.draft import Draft
-from layoutopt.formats.case.sources import TurbineSource, WindSource
+from layoutopt.formats.case.draft import Draft, TurbineSource, WindSource
 from layoutopt.formats.parsing.text import read_text
 from layoutopt.formats.parsing.yaml_file import parse_yaml
 

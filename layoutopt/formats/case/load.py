@@ -8,28 +8,37 @@ from typing import Any
 
 from layoutopt.farm import Case, InputError, WakeSettings, notice
 from layoutopt.farm.checks import number
-from layoutopt.formats.case.draft import Draft, build, turbine_count
+from layoutopt.formats.case.build import build
+from layoutopt.formats.case.draft import (
+    ROSE_OPTIONS,
+    SETTINGS,
+    WIND_FILE_OPTIONS,
+    Draft,
+    TurbineSource,
+    WindSource,
+    given,
+    turbine_count,
+)
 from layoutopt.formats.case.file import read_case_file
 from layoutopt.formats.case.iea37 import is_iea37_file, read_iea37_case
 from layoutopt.formats.case.name import site_name
-from layoutopt.formats.case.sources import TurbineSource, WindSource, given
+from layoutopt.formats.case.result import draft_from_result, is_result
+from layoutopt.formats.case.windio import read_windio_system
 from layoutopt.formats.case.yaw_table import read_yaw_table
 from layoutopt.formats.parsing.builtin import resolve, user_path
 from layoutopt.formats.parsing.text import in_file
-from layoutopt.formats.results.result_file import draft_from_result
 from layoutopt.formats.site.projection import parse_crs
 from layoutopt.formats.site.read import read_area, read_layout
 from layoutopt.formats.site.shapes import setback
 from layoutopt.formats.windio.analysis import mention_models
 from layoutopt.formats.windio.document import is_windio
-from layoutopt.formats.windio.system import read_windio_system
 
 DEFAULT_CASE = "WF1"
 Source = str | Path
 
 # The first whose test passes reads the case; anything else is a case file.
 CASE_READERS = (
-    (lambda path: path.is_dir() or path.suffix.lower() == ".json", draft_from_result),
+    (is_result, draft_from_result),
     (is_iea37_file, read_iea37_case),
     (is_windio, read_windio_system),
 )
@@ -78,55 +87,46 @@ def load_case(
     `boundary` and `exclude` take files or "circle:X,Y,R"; `yaw` is an exported yaw.csv; `crs` names the
     coordinate system of plain tables. The case that is returned is in local metres.
     """
+    flags = {key: value for key, value in locals().items() if value is not None}
     zones = [exclude] if isinstance(exclude, str | Path) else list(exclude or ())
-    own_inputs = zones or given(turbine=turbine, wind=wind, boundary=boundary, layout=layout, count=count)
-    if source is None and own_inputs:
-        if turbine is None and wind is None:
-            raise InputError(
-                "no turbine or wind is given; add --turbine and --wind, "
-                f"or take them from a case, as with --case {DEFAULT_CASE}"
-            )
-        draft = Draft(name=site_name(boundary, layout))
-    else:
-        draft = _read(resolve("cases", DEFAULT_CASE if source is None else source))
-        draft.layout_is_inherited = layout is None
-        draft.yaw = draft.yaw and draft.yaw._replace(optional=True)
+    flags = {key: value for key, value in flags.items() if key != "exclude" or zones}
+
+    draft = _read(source, flags)
+
     file_options = given(power_unit=power_unit, estimate_ct=estimate_ct or None)
     _replace_turbine(draft, turbine, diameter_m, hub_height_m, file_options)
-    wind_options = given(
-        height_m=wind_height_m,
-        shear_exponent=shear_exponent,
-        veer_deg=veer_deg,
-        turbulence=turbulence,
-        air_density_kg_m3=air_density_kg_m3,
-        roughness_m=roughness_m,
-        speed_column=speed_column,
-        direction_column=direction_column,
-        speed_unit=speed_unit,
-        direction_unit=direction_unit,
-        normalize=normalize or None,
-    )
-    _replace_wind(draft, wind, wind_options, direction_step_deg)
+    wind_options = {key: flags.get(key) for key in (*ROSE_OPTIONS, *WIND_FILE_OPTIONS)}
+    wind_options |= {"height_m": wind_height_m, "normalize": normalize or None}
+    _replace_wind(draft, wind, given(**wind_options), direction_step_deg)
     _replace_site(draft, boundary, zones, setback_m, crs)
     _replace_layout(draft, layout, count, yaw)
     if wake is not None and wake.lower() != draft.wake.model.lower():
         draft.wake = WakeSettings(wake)  # another model brings its own superposition and rotor rule
     draft.wake = replace(draft.wake, **given(superposition=superposition, rotor=rotor))
-    settings = given(
-        min_spacing_diameters=min_spacing_diameters,
-        max_yaw_deg=max_yaw_deg,
-        max_yaw_step_deg=max_yaw_step_deg,
-        direction_sigma_deg=direction_sigma_deg,
-    )
-    draft.settings |= settings
-    parts = given(wind=wind, boundary=boundary, exclude=zones or None, layout=layout, yaw=yaw or layout)
-    for argument in parts | settings | given(wake=wake, crs=crs, direction_step_deg=direction_step_deg):
-        draft.faults.pop(argument, None)
+    draft.settings |= {key: flags[key] for key in SETTINGS if key in flags}
+    for replaced in flags.keys() - {"turbine"}:  # the case's own types may yet be needed for fixed turbines
+        draft.faults.pop(replaced, None)
+
     with in_file(source) if source is not None and Path(source).exists() else nullcontext():
         _drop_unneeded(draft, count)
         case = build(draft)
     mention_models(draft.analysis, case.wake.model)
     return case
+
+
+def _read(source: Source | None, flags: dict[str, Any]) -> Draft:
+    if source is None and flags.keys() & {"turbine", "wind", "boundary", "exclude", "layout", "count"}:
+        if not flags.keys() & {"turbine", "wind"}:
+            raise InputError(
+                "no turbine or wind is given; add --turbine and --wind, "
+                f"or take them from a case, as with --case {DEFAULT_CASE}"
+            )
+        return Draft(name=site_name(flags.get("boundary"), flags.get("layout")))
+    path = resolve("cases", DEFAULT_CASE if source is None else source)
+    draft = next((read for fits, read in CASE_READERS if fits(path)), read_case_file)(path)
+    draft.layout_is_inherited = "layout" not in flags
+    draft.yaw = draft.yaw and draft.yaw._replace(optional=True)
+    return draft
 
 
 def _drop_unneeded(draft: Draft, count: int | None) -> None:
@@ -143,10 +143,6 @@ def _drop_unneeded(draft: Draft, count: int | None) -> None:
     if draft.own_turbine and not mixed and not (layout is not None and any(layout.fixed)):
         draft.turbines = {}
         draft.faults.pop("turbine", None)
-
-
-def _read(path: Path) -> Draft:
-    return next((read for fits, read in CASE_READERS if fits(path)), read_case_file)(path)
 
 
 def _replace_turbine(
@@ -213,6 +209,7 @@ def _replace_layout(draft: Draft, source: Source | None, count: int | None, yaw:
         if draft.yaw is not None and yaw is None:
             notice(f"the yaw table of {draft.yaw.source} is dropped, as it was made for another layout")
         draft.yaw = None
+        draft.faults.pop("yaw", None)
     if count is not None:
         draft.count = turbine_count(count)
     if yaw is not None:

@@ -10,10 +10,11 @@ import numpy as np
 from layoutopt.farm import Case, Design, Floats, InputError, WindRose, notice
 from layoutopt.formats.parsing import units
 from layoutopt.formats.parsing.cells import unguarded
+from layoutopt.formats.parsing.csv_file import rows_to_csv
 from layoutopt.formats.parsing.table import Column, Table, read_table
 from layoutopt.formats.parsing.text import in_file
-from layoutopt.formats.results.csv_file import rows_to_csv
 
+YAW_FILE = "yaw.csv"
 _SUFFIX = "_yaw_deg_anticlockwise_from_above"  # in every header, so that no copy loses the convention
 _DIRECTION = Column("wind direction", ("direction", "wind direction", "wd"), units.DEGREES)
 _SPEED = Column("wind speed", ("speed", "wind speed", "ws"), units.METRES_PER_SECOND)

@@ -4,7 +4,7 @@ import math
 
 from layoutopt.control.outcome import ControlResult, Outcome, PowerHistory
 from layoutopt.formats.case.file import FORMAT_VERSION, case_to_dict
-from layoutopt.formats.results.csv_file import rows_to_csv
+from layoutopt.formats.parsing.csv_file import rows_to_csv
 from layoutopt.formats.results.names import RESULT_FILE
 from layoutopt.formats.results.result_file import positions_to_dict, result_json
 

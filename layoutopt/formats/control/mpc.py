@@ -5,7 +5,7 @@ from layoutopt.control.mpc.tracking import Tracking
 from layoutopt.farm import Case
 from layoutopt.formats.case.file import FORMAT_VERSION, case_to_dict
 from layoutopt.formats.control.partitions import partition_to_dict, partitions_json
-from layoutopt.formats.results.csv_file import columns_to_csv, rows_to_csv
+from layoutopt.formats.parsing.csv_file import columns_to_csv, rows_to_csv
 from layoutopt.formats.results.names import RESULT_FILE
 from layoutopt.formats.results.result_file import positions_to_dict, result_json
 

@@ -70,7 +70,7 @@ def parse_yaml(text: str, loader: type = Loader) -> Any:
     return documents[0]
 
 
-def check_keys(mapping: Any, allowed: Iterable[str], where: str, required: Iterable[str] = ()) -> None:
+def check_keys(mapping: object, allowed: Iterable[str], where: str, required: Iterable[str] = ()) -> None:
     """Refuse anything but a mapping with only `allowed` keys, and a value for each `required` one."""
     allowed = list(allowed)
     if not isinstance(mapping, Mapping):
@@ -84,21 +84,21 @@ def check_keys(mapping: Any, allowed: Iterable[str], where: str, required: Itera
         entry(mapping, key, where)
 
 
-def entry(mapping: Any, key: str, where: str) -> Any:
+def entry(mapping: object, key: str, where: str) -> Any:
     """The value of a key that must be there."""
     if not isinstance(mapping, Mapping) or mapping.get(key) is None:
         raise InputError(f"{where} has no '{key}'; add it")
     return mapping[key]
 
 
-def text_of(value: Any, what: str) -> str:
+def text_of(value: object, what: str) -> str:
     """A name or a path, which YAML may have read as a number."""
     if not isinstance(value, str | int | float):
         raise InputError(f"{what} must be one line of text")
     return str(value)
 
 
-def listed(value: Any) -> list[Any]:
+def listed(value: object) -> list[Any]:
     """One entry may stand for a list of one."""
     return [] if value is None else value if isinstance(value, list) else [value]
 

@@ -9,7 +9,6 @@ import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
@@ -28,7 +27,7 @@ _SPEED_ONLY = ("workers", "scheduler")  # they do not change the result
 Fingerprint = dict[str, str]
 
 
-def fingerprint(case: Case, command: str, settings: Mapping[str, Any]) -> Fingerprint:
+def fingerprint(case: Case, command: str, settings: Mapping[str, object]) -> Fingerprint:
     """All that decides a run's result, by the name that a message gives each part."""
     digest = hashlib.sha256()
     for part in _content(case):
@@ -37,7 +36,7 @@ def fingerprint(case: Case, command: str, settings: Mapping[str, Any]) -> Finger
     return {_VERSION: __version__, "command": command, "case": digest.hexdigest(), **flags}
 
 
-def _content(value: Any) -> Iterator[bytes]:
+def _content(value: object) -> Iterator[bytes]:
     if dataclasses.is_dataclass(value):
         value = tuple(getattr(value, field.name) for field in dataclasses.fields(value))
     if isinstance(value, tuple):
@@ -132,10 +131,7 @@ class Checkpoint:
 
     def _write(self, key: str, arrays: dict[str, np.ndarray]) -> None:
         buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w") as archive:
-            for name, array in arrays.items():
-                with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
-                    np.lib.format.write_array(file, np.asarray(array), allow_pickle=False)
+        np.savez(buffer, allow_pickle=False, **arrays)
         write_atomic(self._folder / f"{key}.npz", buffer.getvalue())
 
     def remove(self) -> None:

@@ -5,13 +5,13 @@ from typing import Any
 
 from layoutopt.farm import Result, notice
 from layoutopt.formats.case.yaw_table import yaw_table_to_csv
+from layoutopt.formats.parsing.csv_file import columns_to_csv
 from layoutopt.formats.results import names
-from layoutopt.formats.results.csv_file import columns_to_csv
 from layoutopt.formats.results.folder import ResultFolder
 from layoutopt.formats.results.result_file import result_json, result_to_dict
+from layoutopt.formats.results.windio import system_to_yaml
 from layoutopt.formats.site.geojson import points_to_geojson, points_to_standard_geojson
 from layoutopt.formats.site.projection import position_columns, projection_of
-from layoutopt.formats.windio.system import system_to_yaml
 
 
 def save_result(result: Result, folder: str | Path) -> dict[str, Any]:

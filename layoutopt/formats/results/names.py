@@ -3,8 +3,9 @@
 import re
 from pathlib import Path
 
-RESULT_FILE = "result.json"
-YAW_FILE = "yaw.csv"
+from layoutopt.formats.case.result import RESULT_FILE as RESULT_FILE
+from layoutopt.formats.case.yaw_table import YAW_FILE as YAW_FILE
+
 LAYOUT_FILE, SECTORS_FILE = "layout.csv", "sectors.csv"
 GEOJSON_FILE, WGS84_FILE = "layout.geojson", "layout_wgs84.geojson"
 WINDIO_FILE = "windio_system.yaml"

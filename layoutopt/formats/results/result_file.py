@@ -1,23 +1,19 @@
 """result.json: a design, its figures, and the whole case that they came from."""
 
 import json
-import os
-from dataclasses import replace
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from layoutopt.farm import Case, Design, Floats, InputError, Result, Stage
+from layoutopt.farm import Case, Design, InputError, Result, Stage
 from layoutopt.farm.checks import number, numbers
-from layoutopt.formats.case.draft import Draft, build
-from layoutopt.formats.case.file import FORMAT_VERSION, case_to_dict, check_version, draft_from_dict
-from layoutopt.formats.parsing.json_file import read_json
+from layoutopt.formats.case.file import FORMAT_VERSION, case_to_dict
+from layoutopt.formats.case.result import read_saved, result_path
 from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.parsing.yaml_file import entry, listed, text_of
-from layoutopt.formats.results.names import RESULT_FILE
-from layoutopt.formats.site.projection import convert, is_metric, position_columns, projection_of
-from layoutopt.formats.site.shapes import pairs
+from layoutopt.formats.site.projection import position_columns, projection_of
 
 _FIGURES = (
     *("aep_gwh", "aep_greedy_gwh", "aep_no_wake_gwh", "aep_fine_greedy_gwh"),
@@ -38,7 +34,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
     from layoutopt.wakes import breakdown  # brings in numba
 
     case, design, rose = result.case, result.design, result.case.rose
-    shares = breakdown(case, design)
+    energy = breakdown(case, design)
     return {
         "format_version": FORMAT_VERSION,
         "command": result.command,
@@ -50,14 +46,14 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "names": list(case.names),
         **positions_to_dict(case, design),
         "turbine_aep_gwh": result.turbine_aep_gwh.tolist(),
-        "turbine_wake_loss_percent": shares.turbines.wake_loss_percent.tolist(),
+        "turbine_wake_loss_percent": energy.turbines.wake_loss_percent.tolist(),
         "sectors": {
-            "direction_deg": shares.sector_direction_deg.tolist(),
-            "probability": shares.sector_probability.tolist(),
-            "aep_gwh": shares.sectors.aep_gwh.tolist(),
-            "aep_greedy_gwh": shares.sectors.greedy_gwh.tolist(),
-            "aep_no_wake_gwh": shares.sectors.no_wake_gwh.tolist(),
-            "wake_loss_percent": shares.sectors.wake_loss_percent.tolist(),
+            "direction_deg": energy.sector_direction_deg.tolist(),
+            "probability": energy.sector_probability.tolist(),
+            "aep_gwh": energy.sectors.aep_gwh.tolist(),
+            "aep_greedy_gwh": energy.sectors.greedy_gwh.tolist(),
+            "aep_no_wake_gwh": energy.sectors.no_wake_gwh.tolist(),
+            "wake_loss_percent": energy.sectors.wake_loss_percent.tolist(),
         },
         "stages": [_stage_to_dict(stage) for stage in result.stages],
         "winds": {key: getattr(rose, key).tolist() for key in ("direction_deg", "speed_ms", "probability")},
@@ -67,13 +63,13 @@ def result_to_dict(result: Result) -> dict[str, Any]:
     }
 
 
-def result_json(data: dict[str, Any]) -> str:
+def result_json(data: Mapping[str, object]) -> str:
     """A line for each key, so that the figures are readable above the long tables."""
     lines = (f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in data.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _stage_to_dict(stage: Stage) -> dict[str, Any]:
+def _stage_to_dict(stage: Stage) -> dict[str, object]:
     return {
         "name": stage.name,
         "aep_gwh": float(stage.aep_gwh),
@@ -83,24 +79,10 @@ def _stage_to_dict(stage: Stage) -> dict[str, Any]:
     }
 
 
-def result_path(path: str | Path) -> Path:
-    """The result.json of a result folder, or `path` itself."""
-    path = Path(path)
-    if not os.path.isdir(path):
-        if path.suffix.lower() in (".csv", ".yaml", ".yml", ".html", ".png"):
-            raise InputError(f"{path}: this is no result; give a run's folder, or the {RESULT_FILE} in it")
-        return path
-    if os.path.isfile(path / RESULT_FILE):
-        return path / RESULT_FILE
-    inner = sorted(str(file.parent) for file in path.glob(f"*/{RESULT_FILE}"))[:5]
-    remedy = f"choose one of {', '.join(inner)}" if inner else "name the folder that a run wrote"
-    raise InputError(f"{path}: this folder holds no {RESULT_FILE}; {remedy}")
-
-
 def load_result(path: str | Path) -> Result:
     """A saved design with its figures, from a result folder or its result.json."""
     with in_file(path := result_path(path)):
-        data, case, design = _read(path)
+        data, case, design = read_saved(path)
         if data["command"] == "control":
             raise InputError("this is a controller's result, which has no AEP; score it with aep --case")
         energy = numbers("turbine_aep_gwh", entry(data, "turbine_aep_gwh", "the result"))
@@ -121,42 +103,6 @@ def load_result(path: str | Path) -> Result:
             interrupted=data.get("interrupted") is True,
             **figures,
         )
-
-
-def draft_from_result(path: str | Path) -> Draft:
-    """A result's case, starting from its design."""
-    with in_file(path := result_path(path)):
-        _, case, design = _read(path)
-        draft = draft_from_dict(
-            case_to_dict(replace(case, start=design, start_given=True)), path.parent, str(path)
-        )
-    return draft
-
-
-def _read(path: Path) -> tuple[dict[str, Any], Case, Design]:
-    data = read_json(path)
-    check_version(data, "result")
-    if not {"command", "case"} <= data.keys():
-        raise InputError("this is not the result of one run; give the result.json that wfopt wrote")
-    case = build(draft_from_dict(data["case"], path.parent, str(path)))
-    # A controller's yaw is for one wind, and no table.
-    yaw = None if data["command"] == "control" else data.get("yaw_deg")
-    x, y = _local_positions(data, case).T
-    case.check_shape(design := Design(x, y, yaw))
-    return data, case, design
-
-
-def _local_positions(data: dict[str, Any], case: Case) -> Floats:
-    shown = pairs(entry(data, "x_m", "the result"), entry(data, "y_m", "the result"), "the result")
-    projection = projection_of(case)
-    if projection is None:
-        return shown
-    start = case.start
-    local = pairs(data.get("local_x_m", start.x_m), data.get("local_y_m", start.y_m), "the local positions")
-    if is_metric(projection.user_crs) and not np.array_equal(shown, local):
-        shown = convert(shown, *projection)
-    # Positions that someone has edited outrank the exact ones that were stored beside them.
-    return local if shown.shape == local.shape and np.abs(shown - local).max() < 0.02 else shown
 
 
 def _stage(data: Any) -> Stage:

@@ -13,8 +13,8 @@ from layoutopt.formats.site import gis
 from layoutopt.formats.site.features import Features
 from layoutopt.formats.site.point_table import read_layout_table, read_vertex_table
 from layoutopt.formats.site.shapes import Layout, Located, circle
+from layoutopt.formats.site.windio import boundary_from_windio, exclusions_from_windio, layout_from_windio
 from layoutopt.formats.windio.document import load_windio
-from layoutopt.formats.windio.site import boundary_from_windio, exclusions_from_windio, layout_from_windio
 
 # Each function takes the path, the layer if one is named, and whether points are wanted, and returns
 # `Features`. Any other file is a table.

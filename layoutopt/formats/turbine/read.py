@@ -16,8 +16,8 @@ from layoutopt.formats.turbine.libraries import EXPORT
 from layoutopt.formats.turbine.native import turbine_from_dict, turbine_to_dict
 from layoutopt.formats.turbine.table import read_turbine_table
 from layoutopt.formats.turbine.thrust import missing_ct, with_thrust
+from layoutopt.formats.turbine.windio import turbine_from_windio, turbine_in
 from layoutopt.formats.windio.document import is_windio, load_windio
-from layoutopt.formats.windio.turbine import turbine_from_windio, turbine_in
 
 __all__ = ["read_turbine", "turbine_from_dict", "turbine_to_dict"]
 

@@ -15,8 +15,8 @@ from layoutopt.formats.parsing.yaml_file import read_yaml
 from layoutopt.formats.wind.native import rose_from_dict, rose_to_dict
 from layoutopt.formats.wind.series.records import rose_from_records
 from layoutopt.formats.wind.table import read_wind_table
+from layoutopt.formats.wind.windio import resource_in, rose_from_windio
 from layoutopt.formats.windio.document import is_windio, load_windio
-from layoutopt.formats.windio.resource import resource_in, rose_from_windio
 
 __all__ = ["read_wind", "rose_from_dict", "rose_to_dict"]
 

@@ -1,1 +1,1 @@
-"""windIO plant files, read and written."""
+"""What the windIO readers and the export have in common; each of those is a `windio.py` by its subject."""

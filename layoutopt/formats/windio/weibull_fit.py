@@ -1,6 +1,6 @@
 """The Weibull sectors that a rose was made from, if there are any.
 
-The bins of `rose_from_weibull` are exact differences of the distribution, so ln(-ln(share above u)) is a
+The bins of `rose_from_weibull` are exact differences of the distribution, so ln(-ln(probability above u)) is a
 straight line in ln u, of slope k. Sectors count as found only if they give the same rose again.
 """
 
@@ -43,11 +43,11 @@ def sectors_of(rose: WindRose) -> Sectors | None:
     speed, width = speed_bins(rose.speed_ms.max())
     if len(directions) * len(speed) > len(rose) or len(speed) < 4:
         return None
-    share, turbulence = np.zeros((2, len(directions), len(speed)))
+    probability, turbulence = np.zeros((2, len(directions), len(speed)))
     cell = (row, np.floor(rose.speed_ms + 0.5).astype(int))
-    np.add.at(share, cell, rose.probability)
+    np.add.at(probability, cell, rose.probability)
     turbulence[cell] = rose.turbulence
-    total, (a, k, exact) = share.sum(1), _fit(share, (speed + width / 2)[:-1])
+    total, (a, k, exact) = probability.sum(1), _fit(probability, (speed + width / 2)[:-1])
     edges = np.unique((rose.speed_ms + rose.bin_width_ms / 2).round(11))
     cuts = edges[np.abs(edges % 1 - 0.5) > 1e-9].tolist()
     for centres, step in _candidates(directions, rose.sector_width_deg):
@@ -61,11 +61,11 @@ def sectors_of(rose: WindRose) -> Sectors | None:
     return None
 
 
-def _fit(share: Floats, edge_ms: Floats) -> tuple[Floats, Floats, np.ndarray]:
+def _fit(probability: Floats, edge_ms: Floats) -> tuple[Floats, Floats, np.ndarray]:
     """A and k of each row, and whether they fit it exactly. An empty row takes A = 1 and k = 2."""
-    a, k, exact = np.ones(len(share)), np.full(len(share), 2.0), share.sum(1) == 0
+    a, k, exact = np.ones(len(probability)), np.full(len(probability), 2.0), probability.sum(1) == 0
     for row in np.flatnonzero(~exact):
-        above = share[row, ::-1].cumsum()[-2::-1] / share[row].sum()
+        above = probability[row, ::-1].cumsum()[-2::-1] / probability[row].sum()
         if (usable := (above > 1e-9) & (above < 0.99)).sum() >= 2:
             x, y = np.log(edge_ms[usable]), np.log(-np.log(above[usable]))
             slope, offset = np.polyfit(x, y, 1)

@@ -10,8 +10,8 @@ from layoutopt.formats.parsing.yaml_file import entry
 from layoutopt.formats.site.outlines import ring
 from layoutopt.formats.site.projection import convert
 from layoutopt.formats.site.shapes import Layout, Located, circle, pairs
+from layoutopt.formats.turbine.windio import DEFAULT_TYPE, label_prefixes
 from layoutopt.formats.windio.document import farms_in, part, site_in
-from layoutopt.formats.windio.turbine import DEFAULT_TYPE, label_prefixes
 
 
 def boundary_from_windio(data: dict[str, Any], source: str) -> Located:

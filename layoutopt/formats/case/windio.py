@@ -9,19 +9,15 @@ import numpy as np
 import shapely
 
 from layoutopt.farm import InputError, Turbine, WindRose, notice
-from layoutopt.formats.case.draft import Draft
-from layoutopt.formats.case.sources import TurbineSource, WindSource
+from layoutopt.formats.case.draft import Draft, TurbineSource, WindSource
+from layoutopt.formats.case.windio_note import apply_note, read_note, restored_resource, restored_rose
 from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.site.shapes import Layout
+from layoutopt.formats.site.windio import boundary_from_windio, exclusions_from_windio, layout_from_windio
+from layoutopt.formats.turbine.windio import turbine_from_windio, types_in
+from layoutopt.formats.wind.windio import resource_in, rose_from_windio, time_running
 from layoutopt.formats.windio.analysis import analysis_in
 from layoutopt.formats.windio.document import load_windio, part, site_in
-from layoutopt.formats.windio.export import system_to_yaml
-from layoutopt.formats.windio.note import apply_note, read_note, restored_resource, restored_rose
-from layoutopt.formats.windio.resource import resource_in, rose_from_windio, time_running
-from layoutopt.formats.windio.site import boundary_from_windio, exclusions_from_windio, layout_from_windio
-from layoutopt.formats.windio.turbine import turbine_from_windio, types_in
-
-__all__ = ["read_windio_system", "system_to_yaml"]
 
 _REPLACED = {"turbulence": "turbulence_intensity", "air_density_kg_m3": "density"}  # option: windIO's key
 _CONSTRAINTS = {"minimum_spacing": "--min-spacing", "area_constraints": "--boundary and --exclude"}
@@ -83,13 +79,13 @@ def _rose(
 
 def _running(resource: dict[str, Any], layout: Layout) -> Layout:
     """Without the turbines that never run: they give no power and cast no wake."""
-    share = time_running(resource, len(layout))
-    if not (runs := share > 0).any():
+    fraction = time_running(resource, len(layout))
+    if not (runs := fraction > 0).any():
         raise InputError("'operating' has every turbine off at all times; let at least one run")
-    if (share[runs] < 1).any():
+    if (fraction[runs] < 1).any():
         notice(
-            f"'operating' has {(share[runs] < 1).sum()} of the turbines off at times, in "
-            f"{100 * (1 - share[runs].mean()):.3g}% of all the turbines' records; a wind rose has no times, "
+            f"'operating' has {(fraction[runs] < 1).sum()} of the turbines off at times, in "
+            f"{100 * (1 - fraction[runs].mean()):.3g}% of all the turbines' records; a wind rose has no times, "
             "so these stops are not used, and the AEP is that of turbines that always run"
         )
     if runs.all():

@@ -15,10 +15,9 @@ from layoutopt.farm import Curve, Turbine, WindRose, notice
 from layoutopt.farm.checks import number, numbers
 from layoutopt.formats.case.draft import Draft
 from layoutopt.formats.case.file import check_version, read_settings
-from layoutopt.formats.case.yaw_table import read_yaw_table
+from layoutopt.formats.case.yaw_table import YAW_FILE, read_yaw_table
 from layoutopt.formats.parsing.text import read_text
 from layoutopt.formats.parsing.yaml_file import check_keys, listed, parse_yaml
-from layoutopt.formats.results.names import YAW_FILE
 from layoutopt.formats.site.shapes import flag
 from layoutopt.formats.windio.weibull_fit import refined
 
@@ -31,10 +30,10 @@ _PIECES = 50  # of each span of a cubic curve
 
 def drawn_cubic(power: Curve) -> Curve:
     """A cubic curve as straight pieces, since FOXES reads no rated power and speeds."""
-    share, (speed, value) = np.linspace(0, 1, _PIECES, endpoint=False), (power.speed_ms, power.values)
+    fraction, (speed, value) = np.linspace(0, 1, _PIECES, endpoint=False), (power.speed_ms, power.values)
     return Curve(
-        np.append(speed[:-1, None] + np.outer(np.diff(speed), share), speed[-1]),
-        np.append(value[:-1, None] + np.outer(np.diff(value), share**3), value[-1]),
+        np.append(speed[:-1, None] + np.outer(np.diff(speed), fraction), speed[-1]),
+        np.append(value[:-1, None] + np.outer(np.diff(value), fraction**3), value[-1]),
     )
 
 

@@ -70,7 +70,7 @@ def rose_from_windio(
 
 
 def time_running(wind_resource: dict[str, Any], count: int) -> Floats:
-    """The share of the records in which each of `count` turbines runs, from `operating`."""
+    """The fraction of the records in which each of `count` turbines runs, from `operating`."""
     value = wind_resource["operating"]
     data, dims = _Resource(wind_resource, None).raw("operating")
     if not ((data >= 0) & (data <= 1)).all():
@@ -200,9 +200,11 @@ class _Resource:
         low, high = (data.take([heights.tolist().index(level)], axis) for level in (below, above))
         if below == above:
             return low
-        share = np.log(wanted / below) / np.log(above / below) if below > 0 else wanted / above
+        fraction = np.log(wanted / below) / np.log(above / below) if below > 0 else wanted / above
         between = (
-            (low + share * ((high - low + 180) % 360 - 180)) % 360 if angles else low + share * (high - low)
+            (low + fraction * ((high - low + 180) % 360 - 180)) % 360
+            if angles
+            else low + fraction * (high - low)
         )
         # A sentinel at either height must not turn into a plausible value.
         return np.where(

@@ -12,11 +12,11 @@ from layoutopt.farm import Case, Design, Floats, Site, Turbine, WindRose
 from layoutopt.farm.limits import MAX_YAML_NODES
 from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
 from layoutopt.formats.case.file import FORMAT_VERSION, settings_to_dict
+from layoutopt.formats.case.windio_note import NOTE_VERSION, TURBINE_NOTES, drawn_cubic
 from layoutopt.formats.site.outlines import parts, without_holes
 from layoutopt.formats.site.projection import projection_of
+from layoutopt.formats.wind.windio import AXES
 from layoutopt.formats.windio.analysis import analysis_of
-from layoutopt.formats.windio.note import NOTE_VERSION, TURBINE_NOTES, drawn_cubic
-from layoutopt.formats.windio.resource import AXES
 from layoutopt.formats.windio.weibull_fit import Sectors, sectors_of
 
 
@@ -84,8 +84,8 @@ _Dumper.add_implicit_resolver(
 )
 
 
-def _site(site: Site, crs: dict[str, str]) -> dict[str, Any]:
-    def polygons(shapes: list[Any]) -> dict[str, Any]:
+def _site(site: Site, crs: dict[str, str]) -> dict[str, object]:
+    def polygons(shapes: list[shapely.Polygon]) -> dict[str, Any]:
         corners = (shapely.get_coordinates(shape.exterior)[:-1].T.tolist() for shape in shapes)
         return {"polygons": [{"x": x, "y": y, **crs} for x, y in corners]}
 
@@ -99,7 +99,7 @@ def _site(site: Site, crs: dict[str, str]) -> dict[str, Any]:
     return {"boundaries": area} | ({"exclusions": polygons(zones)} if zones else {})
 
 
-def _turbine(turbine: Turbine, name: str) -> dict[str, Any]:
+def _turbine(turbine: Turbine, name: str) -> dict[str, object]:
     power, ct = drawn_cubic(turbine.power_kw) if turbine.cubic else turbine.power_kw, turbine.ct
     watts = (power.values * 1000).tolist()
     return {
@@ -137,11 +137,11 @@ def _resource(case: Case) -> tuple[dict[str, Any], dict[str, Any]] | None:
     return resource | ({"shear": {"alpha": shear, "h_ref": height_m}} if shear else {}), note
 
 
-def _field(values: Floats, dims: list[str]) -> dict[str, Any]:
+def _field(values: Floats, dims: list[str]) -> dict[str, object]:
     return {"data": values.tolist(), "dims": list(dims)}
 
 
-def _turbulence(table: Floats) -> dict[str, Any]:
+def _turbulence(table: Floats) -> dict[str, object]:
     """`[direction][speed]`, without the axes along which it is constant."""
     varies = [bool(np.ptp(table, axis).max() > 1e-11) for axis in (0, 1)]
     values = table[tuple(slice(None) if along else 0 for along in varies)]
