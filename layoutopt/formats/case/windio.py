@@ -85,8 +85,9 @@ def _running(resource: dict[str, Any], layout: Layout) -> Layout:
     if (fraction[runs] < 1).any():
         notice(
             f"'operating' has {(fraction[runs] < 1).sum()} of the turbines off at times, in "
-            f"{100 * (1 - fraction[runs].mean()):.3g}% of all the turbines' records; a wind rose has no times, "
-            "so these stops are not used, and the AEP is that of turbines that always run"
+            f"{100 * (1 - fraction[runs].mean()):.3g}% of all the turbines' records; "
+            "a wind rose has no times, so these stops are not used, and the AEP is that of turbines "
+            "that always run"
         )
     if runs.all():
         return layout

@@ -131,7 +131,7 @@ class Checkpoint:
 
     def _write(self, key: str, arrays: dict[str, np.ndarray]) -> None:
         buffer = io.BytesIO()
-        np.savez(buffer, allow_pickle=False, **arrays)
+        np.savez(buffer, **arrays)  # type: ignore[arg-type]  # no array is named allow_pickle
         write_atomic(self._folder / f"{key}.npz", buffer.getvalue())
 
     def remove(self) -> None:

@@ -200,9 +200,9 @@ class _Resource:
         low, high = (data.take([heights.tolist().index(level)], axis) for level in (below, above))
         if below == above:
             return low
-        fraction = np.log(wanted / below) / np.log(above / below) if below > 0 else wanted / above
+        weight = np.log(wanted / below) / np.log(above / below) if below > 0 else wanted / above
         between = (
-            (low + fraction * ((high - low + 180) % 360 - 180)) % 360
+            (low + weight * ((high - low + 180) % 360 - 180)) % 360
             if angles
             else low + fraction * (high - low)
         )

@@ -1,6 +1,6 @@
 """The Weibull sectors that a rose was made from, if there are any.
 
-The bins of `rose_from_weibull` are exact differences of the distribution, so ln(-ln(probability above u)) is a
+The bins of `rose_from_weibull` are exact differences of the distribution, so ln(-ln P(speed > u)) is a
 straight line in ln u, of slope k. Sectors count as found only if they give the same rose again.
 """
 
