@@ -10,7 +10,7 @@ from layoutopt.formats.case.load import load_case
 from layoutopt.formats.parsing.yaml_file import read_yaml
 from layoutopt.formats.results.windio import system_to_yaml
 from layoutopt.formats.wind.weibull import rose_from_weibull
-from layoutopt.formats.windio.weibull_fit import refined, sectors_of
+from layoutopt.formats.wind.weibull_fit import refined, sectors_of
 from layoutopt.wakes import score
 from layoutopt.wakes.scoring import score_without_wakes
 

@@ -19,7 +19,7 @@ from layoutopt.formats.case.yaw_table import YAW_FILE, read_yaw_table
 from layoutopt.formats.parsing.text import read_text
 from layoutopt.formats.parsing.yaml_file import check_keys, listed, parse_yaml
 from layoutopt.formats.site.shapes import flag
-from layoutopt.formats.windio.weibull_fit import refined
+from layoutopt.formats.wind.weibull_fit import refined
 
 NOTE_VERSION = 2  # that of a note with a `rose`, without which the winds would not be the design's
 TURBINE_NOTES = ("idle_ct", "air_density_kg_m3")

@@ -15,9 +15,9 @@ from layoutopt.formats.case.file import FORMAT_VERSION, settings_to_dict
 from layoutopt.formats.case.windio_note import NOTE_VERSION, TURBINE_NOTES, drawn_cubic
 from layoutopt.formats.site.outlines import parts, without_holes
 from layoutopt.formats.site.projection import projection_of
+from layoutopt.formats.wind.weibull_fit import Sectors, sectors_of
 from layoutopt.formats.wind.windio import AXES
 from layoutopt.formats.windio.analysis import analysis_of
-from layoutopt.formats.windio.weibull_fit import Sectors, sectors_of
 
 
 def system_to_yaml(case: Case, design: Design) -> str | None:
@@ -137,11 +137,11 @@ def _resource(case: Case) -> tuple[dict[str, Any], dict[str, Any]] | None:
     return resource | ({"shear": {"alpha": shear, "h_ref": height_m}} if shear else {}), note
 
 
-def _field(values: Floats, dims: list[str]) -> dict[str, object]:
+def _field(values: Floats, dims: list[str]) -> dict[str, Any]:
     return {"data": values.tolist(), "dims": list(dims)}
 
 
-def _turbulence(table: Floats) -> dict[str, object]:
+def _turbulence(table: Floats) -> dict[str, Any]:
     """`[direction][speed]`, without the axes along which it is constant."""
     varies = [bool(np.ptp(table, axis).max() > 1e-11) for axis in (0, 1)]
     values = table[tuple(slice(None) if along else 0 for along in varies)]

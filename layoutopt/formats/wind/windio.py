@@ -202,9 +202,7 @@ class _Resource:
             return low
         weight = np.log(wanted / below) / np.log(above / below) if below > 0 else wanted / above
         between = (
-            (low + weight * ((high - low + 180) % 360 - 180)) % 360
-            if angles
-            else low + fraction * (high - low)
+            (low + weight * ((high - low + 180) % 360 - 180)) % 360 if angles else low + weight * (high - low)
         )
         # A sentinel at either height must not turn into a plausible value.
         return np.where(
