@@ -64,10 +64,10 @@ def test_arrays_come_back_as_they_were_put(tmp_path):
     store.begin({"command": "joint"})
     assert store.get("joint-0-0-0") is None
     store.put("joint-0-0-0", {"x": np.zeros(3)})
-    store.put("joint-0-0-0", {"file": np.array([2**63], np.uint64), "step": np.array(0.5, np.float32)})
+    store.put("joint-0-0-0", {"rng": np.array([2**63], np.uint64), "step": np.array(0.5, np.float32)})
     back = Checkpoint(tmp_path).get("joint-0-0-0")
     assert {key: (value.dtype, value.tolist()) for key, value in back.items()} == {
-        "file": (np.uint64, [2**63]),
+        "rng": (np.uint64, [2**63]),
         "step": (np.float32, 0.5),
     }
     store.begin({"command": "joint"})

@@ -131,7 +131,7 @@ class Checkpoint:
 
     def _write(self, key: str, arrays: dict[str, np.ndarray]) -> None:
         buffer = io.BytesIO()
-        np.savez(buffer, **arrays)  # type: ignore[arg-type]  # no array is named allow_pickle
+        np.savez(buffer, **arrays)  # type: ignore[arg-type]  # no state is named file or allow_pickle
         write_atomic(self._folder / f"{key}.npz", buffer.getvalue())
 
     def remove(self) -> None:
