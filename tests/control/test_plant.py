@@ -70,17 +70,16 @@ def test_a_weaker_wake_arrives_after_its_travel_time():
 
 
 @pytest.mark.parametrize("wake", ["park", "park-law", "gauss"])
-def test_the_delayed_plant_settles_on_the_sweep_after_a_failure_and_a_new_wind(wake):
-    case = in_wind(case_of("grid6", wake), 270, 8)
-    plant, induction, yaw = DelayedPlant(case, step_s=20), np.linspace(0.2, 1 / 3, 6), np.linspace(20, -10, 6)
-    plant.online[1] = False
-    plant.set_wind(Wind(266, 7))
+def test_the_delayed_plant_settles_on_the_sweep_after_new_set_points(wake):
+    case = in_wind(case_of("grid6", wake), 266, 7)
+    plant = DelayedPlant(case, step_s=20)
+    before = plant.truth.available_mw
     for _ in range(60):
-        reading = plant.step(induction=induction, yaw_deg=yaw)
-    states = Engine(in_wind(case, 266, 7)).states(
-        case.start.x_m, case.start.y_m, yaw, induction * plant.online
-    )
+        reading = plant.step(np.array([0.5, 0, 0.3, 0.8, np.inf, 0.2]))
+    states = Engine(case).states(case.start.x_m, case.start.y_m, None, plant.induction)
+    assert reading.speed_ms == pytest.approx(states.speed_ms[0], 1e-3)
     assert reading.power_mw == pytest.approx(states.power_kw[0] / 1e3, 1e-3)
+    assert reading.available_mw[2] > 1.05 * before[2]
 
 
 def test_turbines_lag_and_meters_are_noisy():

@@ -11,9 +11,11 @@ import pytest
 
 from layoutopt.farm import InputError
 from layoutopt.formats.turbine.floris import turbine_from_floris
-from layoutopt.formats.turbine.read import read_turbine, turbine_from_dict, turbine_to_dict
+from layoutopt.formats.turbine.native import turbine_from_dict, turbine_to_dict
+from layoutopt.formats.turbine.read import read_turbine
 from layoutopt.formats.turbine.windio import turbine_from_windio
-from layoutopt.formats.wind.read import read_wind, rose_from_dict, rose_to_dict
+from layoutopt.formats.wind.native import rose_from_dict, rose_to_dict
+from layoutopt.formats.wind.read import read_wind
 from layoutopt.formats.wind.windio import rose_from_windio
 
 pytestmark = pytest.mark.filterwarnings("error")

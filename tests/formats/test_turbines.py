@@ -7,7 +7,8 @@ from support import SHARED, needs_shared
 
 from layoutopt.farm import InputError
 from layoutopt.formats.parsing.builtin import builtin_names
-from layoutopt.formats.turbine.read import read_turbine, turbine_from_dict, turbine_to_dict
+from layoutopt.formats.turbine.native import turbine_from_dict, turbine_to_dict
+from layoutopt.formats.turbine.read import read_turbine
 from layoutopt.formats.turbine.windio import turbine_from_windio, turbine_in
 
 SIZE = {"diameter_m": 80, "hub_height_m": 70}

@@ -10,7 +10,8 @@ from support import SHARED, needs_shared
 from layoutopt.farm import InputError, WindRose
 from layoutopt.formats.parsing.builtin import builtin_names
 from layoutopt.formats.parsing.yaml_file import read_yaml
-from layoutopt.formats.wind.read import read_wind, rose_from_dict, rose_to_dict
+from layoutopt.formats.wind.native import rose_from_dict, rose_to_dict
+from layoutopt.formats.wind.read import read_wind
 from layoutopt.formats.wind.windio import rose_from_windio
 
 WINDS = {(0, 5): 0.1, (0, 10): 0.2, (270, 5): 0.3, (270, 10): 0.4}

@@ -1,15 +1,13 @@
 """A farm stepped in time whose wakes arrive after their travel time."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from layoutopt.control.plant.disc import GreedyCurves, induction_for
-from layoutopt.control.plant.graph import WakeInteractions, in_wind, wake_graph
-from layoutopt.control.plant.interface import Reading, Wind, noisy
-from layoutopt.farm import Case, Floats, Ints
+from layoutopt.control.plant.graph import WakeInteractions, wake_graph
+from layoutopt.control.plant.interface import Reading, noisy
+from layoutopt.farm import Case
 from layoutopt.wakes import Engine
-from layoutopt.wakes.model import GREEDY_INDUCTION, Value, power_ratio, thrust_ratio
+from layoutopt.wakes.model import GREEDY_INDUCTION, Value, thrust_ratio
 from layoutopt.wakes.superposition import combined_loss, wake_term
 
 WAKE_STEP_S = 1.0  # wakes take minutes to travel, so they are moved less often than the turbines
@@ -20,7 +18,7 @@ class DelayedPlant:
     """First-order turbines, each in the wakes that the others cast one travel time ago.
 
     It starts settled and greedy, in the wind of a case from `in_wind`. `truth` is the last reading without
-    noise, and `online` may be changed at any time. Fixed turbines stay greedy.
+    noise. Fixed turbines stay greedy.
     """
 
     def __init__(
@@ -32,89 +30,61 @@ class DelayedPlant:
         seed: int = 0,
     ) -> None:
         self.case, self.step_s, self.noise, self.steps = case, step_s, noise, 0
-        self.online = np.ones(case.count, bool)
         self._rng = np.random.default_rng(seed)
         self._response = 1 - np.exp(-step_s / time_constant_s) if time_constant_s else 1.0
-        self._curves = GreedyCurves(case)
-        self._connect()
-        longest_s = self._travel_s.max(initial=0.0)
-        self._stride = max(round(max(WAKE_STEP_S, longest_s / MOST_WAKE_STEPS) / step_s), 1)
+        self._curves, self._pairs = GreedyCurves(case), WakeInteractions(case)
+        travel_s = wake_graph(case, 0.0, self._pairs).travel_s
+        self._stride = max(round(max(WAKE_STEP_S, travel_s.max(initial=0.0) / MOST_WAKE_STEPS) / step_s), 1)
+        self._lag = np.maximum(np.rint(travel_s / (self._stride * step_s)), 1).astype(int)
         self.settle()
 
     @property
     def time_s(self) -> float:
         return self.steps * self.step_s
 
-    def _connect(self) -> None:
-        self._pairs = WakeInteractions(self.case)
-        self._travel_s = wake_graph(self.case, 0.0, self._pairs).travel_s
-
-    def _lags(self) -> Ints:
-        return np.maximum(np.rint(self._travel_s / (self._stride * self.step_s)), 1).astype(int)
-
     def settle(self, power_mw: Value = np.inf) -> Reading:
         """Jump to the steady state in which each turbine is asked for `power_mw`; by default, greedy."""
         engine, design = Engine(self.case), self.case.start
-        self.induction = np.where(self.online, GREEDY_INDUCTION, 0.0)
-        self._yaw_deg = np.zeros(self.case.count)
+        self.induction = np.full(self.case.count, GREEDY_INDUCTION)
         for _ in range(self.case.count + 1):  # each pass settles at least the next turbine downstream
             speed, _, ct, turbulence = engine.states(design.x_m, design.y_m, None, self.induction)
             self._speed_ms, self._turbulence, before = speed[0], turbulence[0], self.induction
-            self._operate(lambda available: np.minimum(power_mw, available), 1.0)
+            self._operate(power_mw, 1.0)
             if np.abs(self.induction - before).max() < 1e-9:
                 break
-        self._lag = self._lags()
-        state = np.array([ct[0], self._yaw_deg, self._turbulence, self._speed_ms])
+        state = np.array([ct[0], self._turbulence, self._speed_ms])
         self._history = np.repeat(state[None], self._lag.max(initial=1), axis=0)
         self._row = 0  # the oldest, and the next to be written
         return self.truth
 
-    def set_wind(self, wind: Wind) -> None:
-        """Change the wind over the whole farm at once. The wakes already under way keep their strength."""
-        self.case = in_wind(self.case, *wind)
-        self._connect()
-        self._lag = self._lags()
-        past = np.roll(self._history, -self._row, axis=0)
-        missing = max(self._lag.max(initial=1) - len(past), 0)
-        self._history, self._row = np.pad(past, ((missing, 0), (0, 0), (0, 0)), mode="edge"), 0
-        self._receive_wakes()
-
-    def step(
-        self, power_mw: Value | None = None, induction: Value = GREEDY_INDUCTION, yaw_deg: Value = 0.0
-    ) -> Reading:
-        """Advance one step, with each turbine asked for `power_mw` or else held at `induction`."""
+    def step(self, power_mw: Value) -> Reading:
+        """Advance one step, with each turbine asked for `power_mw`."""
         if self.steps % self._stride == 0:
             self._cast_wakes()
             self._receive_wakes()
         self.steps += 1
-        self._yaw_deg = np.where(self.case.fixed, 0.0, yaw_deg)
-        if power_mw is None:
-            self._operate(lambda available: available * power_ratio(induction), self._response, induction)
-        else:
-            self._operate(lambda available: np.clip(power_mw, 0, available), self._response)
+        self._operate(power_mw, self._response)
         return Reading(*(noisy(values, self.noise, self._rng) for values in self.truth))
 
-    def _operate(
-        self, wanted_mw: Callable[[Floats], Value], response: float, induction: Value = GREEDY_INDUCTION
-    ) -> None:
-        curves, speed = self._curves, self._pairs.yawed_speed(self._speed_ms, self._yaw_deg, induction)
-        available = curves.read(curves.power_mw, speed) * self.online
-        power = np.where(self.case.fixed, available, wanted_mw(available))
+    def _operate(self, asked_mw: Value, response: float) -> None:
+        available = self._curves.read(self._curves.power_mw, self._speed_ms)
+        power = np.where(self.case.fixed, available, np.clip(asked_mw, 0, available))
         if response < 1:
             power = np.minimum(self.truth.power_mw + response * (power - self.truth.power_mw), available)
-        ratio = np.divide(power, available, out=self.online.astype(float), where=available > 0)
-        self.induction = induction_for(ratio)
+        self.induction = induction_for(
+            np.divide(power, available, out=np.ones(len(power)), where=available > 0)
+        )
         self.truth: Reading = Reading(power, available, self._speed_ms)
 
     def _cast_wakes(self) -> None:
         ct = self._curves.read(self._curves.ct, self._speed_ms) * thrust_ratio(self.induction)
-        self._history[self._row] = ct, self._yaw_deg, self._turbulence, self._speed_ms
+        self._history[self._row] = ct, self._turbulence, self._speed_ms
         self._row = (self._row + 1) % len(self._history)
 
     def _receive_wakes(self) -> None:
         pairs, (squared, local) = self._pairs, self._pairs.superposition
-        ct, yaw_deg, turbulence, source_ms = self._history[self._row - self._lag, :, pairs.source].T
-        (deficits, stirred), weights = pairs.effects(ct, yaw_deg, turbulence), pairs.point_weight
+        ct, turbulence, source_ms = self._history[self._row - self._lag, :, pairs.source].T
+        (deficits, stirred), weights = pairs.effects(ct, turbulence), pairs.point_weight
         if stirred is not None:
             self._turbulence = stirred
         if pairs.model.averages_each_wake:

@@ -69,19 +69,14 @@ class WakeInteractions:
         """Over the target's rotor, as a fraction of the speed."""
         return self.point_weight @ self._wakes(ct, yaw_deg, turbulence)[1]
 
-    def effects(self, ct: Floats, yaw_deg: Floats, turbulence: Floats) -> tuple[Floats, Floats | None]:
+    def effects(self, ct: Floats, turbulence: Floats) -> tuple[Floats, Floats | None]:
         """The deficits as `[rotor point][pair]`, and each turbine's turbulence if wakes add to it."""
-        wake, deficits = self._wakes(ct, yaw_deg, turbulence)
+        wake, deficits = self._wakes(ct, 0.0, turbulence)
         if not self.model.added_turbulence:
             return deficits, None
         added, losses = np.zeros(self.count), zip(self.point_weight, deficits * self.free_ms, strict=True)
         np.maximum.at(added, self.target, self.model.added_turbulence(wake, self._hub, list(losses)))
         return deficits, np.hypot(self.ambient, added)
-
-    def yawed_speed(self, speed_ms: Floats, yaw_deg: Floats, induction: Value) -> Floats:
-        """The speed at which a yawed turbine's power curve is read."""
-        factor = self.model.yaw_factor
-        return speed_ms * factor(np.radians(yaw_deg), induction) if factor and yaw_deg.any() else speed_ms
 
 
 def park_shading(case: Case, direction_deg: float) -> Floats:

@@ -5,7 +5,7 @@ Its turbines and wind are read only once all the options that bear on them are k
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -13,6 +13,7 @@ from layoutopt.farm import InputError, Projection, Turbine, WakeSettings, WindRo
 from layoutopt.farm.checks import number
 from layoutopt.farm.limits import MAX_TURBINES
 from layoutopt.formats.case.yaw_table import YawTable
+from layoutopt.formats.parsing.reader_options import WindOptions
 from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.site.shapes import Layout, Located
 from layoutopt.formats.turbine.read import read_turbine
@@ -22,15 +23,7 @@ from layoutopt.formats.wind.read import read_wind
 SETTINGS = ("min_spacing_diameters", "max_yaw_deg", "max_yaw_step_deg", "direction_sigma_deg")
 TURBINE_OPTIONS = ("diameter_m", "hub_height_m", "power_unit", "estimate_ct")
 ROSE_OPTIONS = ("height_m", "shear_exponent", "veer_deg", "turbulence", "air_density_kg_m3")
-WIND_FILE_OPTIONS = (
-    "height_m",
-    "roughness_m",
-    "speed_column",
-    "direction_column",
-    "speed_unit",
-    "direction_unit",
-    "normalize",
-)
+WIND_FILE_OPTIONS = tuple(option.name for option in fields(WindOptions))
 _Value = TypeVar("_Value")
 
 

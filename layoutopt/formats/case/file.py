@@ -22,8 +22,8 @@ from layoutopt.formats.parsing.builtin import resolve, user_path
 from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.parsing.yaml_file import check_keys, listed, read_yaml, text_of
 from layoutopt.formats.site.projection import parse_crs
-from layoutopt.formats.turbine.read import turbine_from_dict, turbine_to_dict
-from layoutopt.formats.wind.read import rose_from_dict, rose_to_dict
+from layoutopt.formats.turbine.native import turbine_from_dict, turbine_to_dict
+from layoutopt.formats.wind.native import rose_from_dict, rose_to_dict
 
 FORMAT_VERSION = 1
 KEYS = (

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from layoutopt.farm import InputError, notice
+from layoutopt.farm.checks import number, store
 from layoutopt.formats.parsing.table import Column
 from layoutopt.formats.parsing.text import suffix_of
 from layoutopt.formats.parsing.units import squash
@@ -16,22 +17,35 @@ Reader = TypeVar("Reader")
 
 @dataclass(frozen=True)
 class TurbineOptions:
-    diameter_m: float | None = None
+    diameter_m: float | None = None  # this and the hub height replace the file's
     hub_height_m: float | None = None
-    air_density_kg_m3: float | None = None  # at the site
-    power_unit: str | None = None
+    air_density_kg_m3: float | None = None  # the site's; it chooses among the tables of a file
+    power_unit: str | None = None  # for a table that states none
     estimate_ct: bool = False
+
+    def __post_init__(self) -> None:
+        _check(self, diameter_m=("diameter_m", 0.1, 1000), hub_height_m=("hub_height_m", 0.1, 1000))
 
 
 @dataclass(frozen=True)
 class WindOptions:
-    height_m: float | None = None
-    roughness_m: float | None = None
-    speed_column: str | None = None
+    height_m: float | None = None  # of the speeds; it also chooses among the heights of a file
+    roughness_m: float | None = None  # for .lib files
+    speed_column: str | None = None  # by header, or by number from 1
     direction_column: str | None = None
     speed_unit: str | None = None
-    normalize: bool = False
     direction_unit: str | None = None
+    normalize: bool = False  # scale frequencies whatever their sum
+
+    def __post_init__(self) -> None:
+        _check(self, height_m=("the wind's height in m", 0.1, 2000))
+        _check(self, roughness_m=("the roughness length in m", 0, 10))
+
+
+def _check(options: object, **limits: tuple[str, float, float]) -> None:
+    for key, (what, low, high) in limits.items():
+        if (value := getattr(options, key)) is not None:
+            store(options, **{key: number(what, value, low, high)})
 
 
 def mention_unused(path: Path, meant_for: str, flags: Mapping[str, object]) -> None:

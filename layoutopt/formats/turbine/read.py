@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from layoutopt.farm import InputError, Turbine
-from layoutopt.farm.checks import number
 from layoutopt.formats.iea37 import is_iea37, turbine_from_iea37
 from layoutopt.formats.parsing.builtin import resolve
 from layoutopt.formats.parsing.reader_options import TurbineOptions, mention_unused, reader_for
@@ -13,13 +13,11 @@ from layoutopt.formats.parsing.yaml_file import read_yaml
 from layoutopt.formats.turbine.curves import checked
 from layoutopt.formats.turbine.floris import turbine_from_floris
 from layoutopt.formats.turbine.libraries import EXPORT
-from layoutopt.formats.turbine.native import turbine_from_dict, turbine_to_dict
+from layoutopt.formats.turbine.native import turbine_from_dict
 from layoutopt.formats.turbine.table import read_turbine_table
 from layoutopt.formats.turbine.thrust import missing_ct, with_thrust
 from layoutopt.formats.turbine.windio import turbine_from_windio, turbine_in
 from layoutopt.formats.windio.document import is_windio, load_windio
-
-__all__ = ["read_turbine", "turbine_from_dict", "turbine_to_dict"]
 
 # Each function takes the path and `TurbineOptions`, and returns a `Turbine`. Any other file is a table.
 FORMATS = {
@@ -50,33 +48,12 @@ def read_document(path: Path, options: TurbineOptions) -> Turbine:
     return turbine_from_dict(data, path.stem)
 
 
-def read_turbine(
-    name_or_path: str | Path,
-    *,
-    diameter_m: float | None = None,
-    hub_height_m: float | None = None,
-    air_density_kg_m3: float | None = None,
-    power_unit: str | None = None,
-    estimate_ct: bool = False,
-    base_dir: str | Path | None = None,
-) -> Turbine:
-    """The turbine of a built-in name, or of a file relative to `base_dir`.
-
-    `diameter_m` and `hub_height_m` replace the file's, and are needed where it states none.
-    `air_density_kg_m3` is the site's, and chooses among the tables of a file that has several.
-    `power_unit` is for a table that states none. `estimate_ct` is for a turbine without Ct.
-    """
-    options = TurbineOptions(
-        None if diameter_m is None else number("diameter_m", diameter_m, 0.1, 1000),
-        None if hub_height_m is None else number("hub_height_m", hub_height_m, 0.1, 1000),
-        None if air_density_kg_m3 is None else number("the air density in kg/m3", air_density_kg_m3, 0.3, 2),
-        power_unit,
-        estimate_ct,
-    )
-    path = resolve("turbines", name_or_path, base_dir)
+def read_turbine(name_or_path: str | Path, **settings: Any) -> Turbine:
+    """The turbine of a built-in name or a file. `settings` are the fields of `TurbineOptions`."""
+    path, options = resolve("turbines", name_or_path), TurbineOptions(**settings)
     reader = reader_for(path, FORMATS, __package__, read_turbine_table)
     if reader is not read_turbine_table:
-        mention_unused(path, "plain tables", {"--power-unit": power_unit})
+        mention_unused(path, "plain tables", {"--power-unit": options.power_unit})
     with in_file(path):
         if suffix_of(path) in (".trbx", ".trb"):
             raise InputError(f"this is a WindFarmer turbine, which we do not read; {EXPORT}")
@@ -85,4 +62,4 @@ def read_turbine(
         turbine = replace(
             turbine, diameter_m=diameter_m, hub_height_m=options.hub_height_m or turbine.hub_height_m
         )
-        return with_thrust(checked(turbine, warn=True), estimate_ct)
+        return with_thrust(checked(turbine, warn=True), options.estimate_ct)

@@ -3,22 +3,20 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from layoutopt.farm import WindRose, notice
-from layoutopt.farm.checks import number
 from layoutopt.formats.iea37 import is_iea37, rose_from_iea37
 from layoutopt.formats.parsing.builtin import resolve
 from layoutopt.formats.parsing.reader_options import WindOptions, mention_unused, reader_for
 from layoutopt.formats.parsing.table import Table
 from layoutopt.formats.parsing.text import in_file, suffix_of
 from layoutopt.formats.parsing.yaml_file import read_yaml
-from layoutopt.formats.wind.native import rose_from_dict, rose_to_dict
+from layoutopt.formats.wind.native import rose_from_dict
 from layoutopt.formats.wind.series.records import rose_from_records
 from layoutopt.formats.wind.table import read_wind_table
 from layoutopt.formats.wind.windio import resource_in, rose_from_windio
 from layoutopt.formats.windio.document import is_windio, load_windio
-
-__all__ = ["read_wind", "rose_from_dict", "rose_to_dict"]
 
 # Each function takes the path and `WindOptions`, and returns a `WindRose`. Any other file is a table.
 FORMATS = {
@@ -43,46 +41,22 @@ def read_document(path: Path, options: WindOptions) -> WindRose:
     return rose_from_dict(data, normalize=options.normalize)
 
 
-def read_wind(
-    name_or_path: str | Path,
-    *,
-    height_m: float | None = None,
-    roughness_m: float | None = None,
-    speed_column: str | None = None,
-    direction_column: str | None = None,
-    speed_unit: str | None = None,
-    direction_unit: str | None = None,
-    normalize: bool = False,
-    base_dir: str | Path | None = None,
-) -> WindRose:
-    """The rose of a built-in name, or of a file relative to `base_dir`.
-
-    `height_m` is the height of the speeds; it also chooses among the heights of a file that has several.
-    `roughness_m` is for `.lib` files. The columns, by header or number from 1, and their units are for
-    tables. `normalize` scales frequencies whatever their sum.
-    """
-    options = WindOptions(
-        None if height_m is None else number("the wind's height in m", height_m, 0.1, 2000),
-        None if roughness_m is None else number("the roughness length in m", roughness_m, 0, 10),
-        speed_column,
-        direction_column,
-        speed_unit,
-        normalize,
-        direction_unit,
-    )
-    path = resolve("windroses", name_or_path, base_dir)
+def read_wind(name_or_path: str | Path, **settings: Any) -> WindRose:
+    """The rose of a built-in name or a file. `settings` are the fields of `WindOptions`."""
+    path, options = resolve("windroses", name_or_path), WindOptions(**settings)
     suffix = suffix_of(path)
     reader = reader_for(path, FORMATS, __package__, read_wind_table)
     series: Callable[[Path, WindOptions], Table] | None = reader_for(path, SERIES_FORMATS, __package__, None)
     with in_file(path):
         rose = rose_from_records(series(path, options), options) if series else reader(path, options)
     if reader is not read_wind_table:
-        unused = {"--speed-unit": speed_unit, "--speed-column": speed_column}
-        unused |= {"--direction-unit": direction_unit, "--direction-column": direction_column}
-        mention_unused(path, "plain tables", unused)
+        keys = ("speed_unit", "speed_column", "direction_unit", "direction_column")
+        mention_unused(
+            path, "plain tables", {f"--{key.replace('_', '-')}": settings.get(key) for key in keys}
+        )
     if suffix != ".lib":
-        mention_unused(path, ".lib files", {"--roughness": roughness_m})
-    if options.height_m is not None and rose.height_m not in (None, options.height_m):
+        mention_unused(path, ".lib files", {"--roughness": options.roughness_m})
+    if (height_m := options.height_m) is not None and rose.height_m not in (None, height_m):
         notice(f"{path.name} gives the wind at {rose.height_m:g} m; it is put at {height_m:g} m instead")
     return replace(
         rose,

@@ -54,6 +54,8 @@ def analysis_of(wake: WakeSettings) -> dict[str, Any]:
     from layoutopt.wakes import SUPERPOSITIONS, check_settings  # brings in numba
 
     wake = check_settings(wake)
+    if wake.model not in _DEFICITS:
+        return {}
     name, k_a, k_b, constants = _DEFICITS[wake.model]
     superposition = SUPERPOSITIONS[str(wake.superposition)]
     rotor: dict[str, str | int] = {"background_averaging": "center"}
