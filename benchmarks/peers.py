@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from layoutopt import Case, Design
+from layoutopt import Case, Design, Turbine
 from layoutopt.farm import Floats
 
 if TYPE_CHECKING:
@@ -17,26 +17,52 @@ warnings.filterwarnings("ignore")
 logging.getLogger("floris").setLevel(logging.ERROR)
 
 
+def floris_settings(model: str) -> dict[str, dict]:
+    """FLORIS's defaults are `gch`; `gauss` has its three additions switched off."""
+    from floris import FlorisModel
+
+    settings = FlorisModel.get_defaults()
+    wake = settings["wake"]
+    if model != "gch":
+        for addition in ("secondary_steering", "yaw_added_recovery", "transverse_velocities"):
+            wake[f"enable_{addition}"] = False
+    if model == "empirical-gauss":
+        names = {
+            "velocity": "empirical_gauss",
+            "deflection": "empirical_gauss",
+            "turbulence": "wake_induced_mixing",
+        }
+        for part, name in names.items():
+            wake["model_strings"][f"{part}_model"], wake[f"wake_{part}_parameters"][name] = name, {}
+    if model == "turbopark":  # as near as it comes: it combines the wakes at each point of a rotor
+        wake["model_strings"] |= {
+            "velocity_model": "turboparkgauss",
+            "deflection_model": "none",
+            "turbulence_model": "none",
+        }
+        wake["wake_velocity_parameters"]["turboparkgauss"] = {"A": 0.04, "include_mirror_wake": True}
+        wake["wake_deflection_parameters"]["none"] = wake["wake_turbulence_parameters"]["none"] = None
+        settings["solver"] = {"type": "turbine_cubature_grid", "turbine_grid_points": 4}
+    return settings
+
+
 def floris_model(case: Case, design: Design | None = None) -> "FlorisModel":
-    """FLORIS's `gauss`, with the three additions that ours lacks switched off."""
+    """The case in FLORIS, with the case's own wake model."""
     from floris import FlorisModel, TimeSeries
 
-    design, rose = design or case.start, case.rose
-    settings = FlorisModel.get_defaults()
-    for addition in ("secondary_steering", "yaw_added_recovery", "transverse_velocities"):
-        settings["wake"][f"enable_{addition}"] = False
+    design, rose, settings = design or case.start, case.rose, floris_settings(case.wake.model)
     types = [
         {
             "turbine_type": f"type{k}",
             "hub_height": turbine.hub_height_m,
             "rotor_diameter": turbine.diameter_m,
-            "TSR": 8.0,
+            "TSR": turbine.tip_speed_ratio,
             "operation_model": "cosine-loss",
             "power_thrust_table": {
                 "ref_air_density": turbine.air_density_kg_m3,
-                "ref_tilt": 5.0,
-                "cosine_loss_exponent_yaw": 1.88,
-                "cosine_loss_exponent_tilt": 1.88,
+                "ref_tilt": turbine.tilt_deg,
+                "cosine_loss_exponent_yaw": turbine.yaw_loss_exponent,
+                "cosine_loss_exponent_tilt": turbine.tilt_loss_exponent,
                 "wind_speed": turbine.power_kw.speed_ms.tolist(),
                 "power": turbine.power_kw.values.tolist(),
                 "thrust_coefficient": turbine.ct.values.tolist(),
@@ -75,6 +101,77 @@ def serial_refine(case: Case, design: Design) -> Design:
 
     search = YawOptimizationSR(floris_model(case, design), -case.max_yaw_deg, case.max_yaw_deg)
     return Design(design.x_m, design.y_m, np.vstack(search.optimize(print_progress=False)["yaw_angles_opt"]))
+
+
+def pywake_model(case: Case, yawed: bool = False) -> "WindFarmModel":
+    """PyWake's own set-up of the case's model. Its turbines lose in yaw as ours do with an exponent of 3."""
+    from py_wake.deficit_models import SelfSimilarityDeficit2020
+    from py_wake.deflection_models import JimenezWakeDeflection
+    from py_wake.literature.gaussian_models import Bastankhah_PorteAgel_2014, Niayifar_PorteAgel_2016
+    from py_wake.literature.noj import Jensen_1983
+    from py_wake.literature.turbopark import Nygaard_2022
+    from py_wake.site import UniformSite
+    from py_wake.site.shear import PowerShear
+    from py_wake.superposition_models import LinearSum
+    from py_wake.wind_farm_models import All2AllIterative, PropagateDownwind
+    from py_wake.wind_turbines import WindTurbines
+    from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
+
+    def curves(turbine: Turbine) -> PowerCtTabular:
+        speed = np.union1d(turbine.power_kw.speed_ms, turbine.ct.speed_ms)
+        power, ct = (np.interp(speed, one.speed_ms, one.values) for one in (turbine.power_kw, turbine.ct))
+        ends = {"ws_cutin": speed[0], "ws_cutout": speed[-1], "ct_idle": turbine.idle_ct}
+        return PowerCtTabular(speed, power, "kW", ct, **ends)
+
+    sizes = zip(
+        *((one.name, one.diameter_m, one.hub_height_m, curves(one)) for one in case.turbines), strict=True
+    )
+    turbines = WindTurbines(*map(list, sizes))
+    shear = PowerShear(case.wind_height_m, case.rose.shear_exponent) if case.rose.shear_exponent else None
+    site = UniformSite(ti=float(case.rose.turbulence[0]), shear=shear)
+    model = {
+        "niayifar": Niayifar_PorteAgel_2016,
+        "turbopark": Nygaard_2022,
+        "park": lambda *farm: Jensen_1983(*farm, k=0.04),
+        "iea37": lambda *farm: Bastankhah_PorteAgel_2014(*farm, k=0.0324555),
+    }[case.wake.model](site, turbines)
+    parts = {
+        name: getattr(model, name) for name in ("wake_deficitModel", "superpositionModel", "turbulenceModel")
+    }
+    parts["deflectionModel"] = JimenezWakeDeflection() if yawed else None
+    if case.wake.blockage:
+        blockage = SelfSimilarityDeficit2020(superpositionModel=LinearSum())
+        return All2AllIterative(site, turbines, blockage_deficitModel=blockage, **parts)
+    return PropagateDownwind(site, turbines, **parts) if yawed else model
+
+
+def pywake_power_kw(model: "WindFarmModel", case: Case, design: Design | None = None) -> Floats:
+    """`[wind][turbine]`. It runs every speed in every direction, which is PyWake's fastest way."""
+    design, rose = design or case.start, case.rose
+    (directions, row), (speeds, column) = (
+        np.unique(one, return_inverse=True) for one in (rose.direction_deg, rose.speed_ms)
+    )
+    yaw = {}
+    if design.yaw_deg is not None:
+        yaw = {"yaw": np.zeros((case.count, len(directions), len(speeds))), "tilt": 0}
+        yaw["yaw"][:, row, column] = design.yaw_deg.T
+    found = model(
+        design.x_m,
+        design.y_m,
+        type=case.type_index,
+        wd=directions,
+        ws=speeds,
+        return_simulationResult=False,
+        **yaw,
+    )
+    return found[2][:, row, column].T / 1000
+
+
+def peer_power_kw(case: Case, design: Design | None = None) -> Floats:
+    """From the tool in which the case's model is at home."""
+    if case.wake.model in ("gauss", "gch", "empirical-gauss"):
+        return floris_power_kw(floris_model(case, design))
+    return pywake_power_kw(pywake_model(case, (design or case.start).yaw_deg is not None), case, design)
 
 
 def pywake_gaussian() -> "WindFarmModel":

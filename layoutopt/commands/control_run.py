@@ -213,5 +213,10 @@ def _case(inputs: dict[str, Any], wake: str, settings: ControlSettings) -> Case:
         case = replace(case, rose=case.rose.take([0] * count, name="", **winds))
     if case.direction_sigma_deg:
         notice("the direction's sigma is not used: a controller runs in one certain wind at a time")
+    if case.wake.blockage:
+        notice("blockage is not used: the controllers' plants have none")
+        case = replace(case, wake=replace(case.wake, blockage=False))
+    if case.wake.model == "gch":
+        notice("the controllers' wind has no shear, so gch's vortices never decay, which overstates steering")
     warn_of_violations(case)
     return case

@@ -51,10 +51,12 @@ def aep(inputs: dict[str, object], output: Output) -> None:
     from layoutopt.formats.results.names import default_name
     from layoutopt.report.tables.inputs import inputs_table
     from layoutopt.wakes import MODELS, assess
+    from layoutopt.wakes.settings import mention_cautions
 
     with output.folder(default_name(case.name, "aep"), design_names(output)) as folder:
         output.show([inputs_table(case)])
         warn_of_violations(case)
-        if case.start.yaw_deg is not None and case.start.yaw_deg.any() and not MODELS[case.wake.model].steers:
+        mention_cautions(case, yawed := case.start.yaw_deg is not None and bool(case.start.yaw_deg.any()))
+        if yawed and not MODELS[case.wake.model].steers:
             notice(f"the {case.wake.model} model has no yaw, so the design's yaw table has no effect")
         deliver({"aep": assess(case)}, folder, output)

@@ -84,7 +84,16 @@ _CASE_FLAGS = {
         flag("--max-yaw-step", "max_yaw_step_deg", "DEG", "Largest change of yaw between directions."),
     ],
     "Wind and wakes": [
-        flag("--wake", "wake", "MODEL", "dou, gauss (default), iea37, park or park-law.", str),
+        flag("--wake", "wake", "MODEL", "gauss (default), gch, turbopark, …; see `wfopt list`.", str),
+        flag(
+            "--wake-param",
+            "wake_parameters",
+            "NAME=VALUE",
+            "A constant of the model; may be repeated.",
+            str,
+            multiple=True,
+        ),
+        flag("--blockage", "blockage", None, "Add blockage to the reported figures."),
         flag("--superposition", "superposition", "RULE", "How wakes add up; see `wfopt list`.", str),
         flag("--rotor", "rotor", "RULE", "How speed is averaged over a rotor; see `wfopt list`.", str),
         flag("--wind-height", "wind_height_m", "M", "Height of the rose's speeds (default: hub)."),

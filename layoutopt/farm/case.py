@@ -50,6 +50,20 @@ class WakeSettings:
     model: str = "gauss"
     superposition: str | None = None
     rotor: str | None = None
+    parameters: tuple[tuple[str, float], ...] = ()  # the model's constants by name; a dict is taken too
+    blockage: bool = False  # in the reported figures; searches leave it out
+
+    def __post_init__(self) -> None:
+        given = {
+            str(name).strip().lower().replace("-", "_"): value
+            for name, value in dict(self.parameters).items()
+        }
+        store(
+            self,
+            parameters=tuple(
+                (name, number(f"the constant {name[:60]}", given[name])) for name in sorted(given)
+            ),
+        )
 
 
 @dataclass(frozen=True, eq=False)

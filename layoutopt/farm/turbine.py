@@ -50,6 +50,11 @@ class Turbine:
     idle_ct: float = 0.0
     air_density_kg_m3: float = STANDARD_AIR_DENSITY_KG_M3  # at which the curves hold
     cubic: bool = False
+    yaw_loss_exponent: float = 1.88  # p: below rated speed, power falls as cos^p of the yaw
+    tilt_deg: float = 0.0  # of the shaft, at which the curves hold
+    floating_tilt_deg: Curve | None = None  # the whole tilt against the inflow, where it changes
+    tilt_loss_exponent: float = 1.88  # as for yaw, of the cosine of that over the cosine of `tilt_deg`
+    tip_speed_ratio: float = 8.0  # sets the rotation of the wake in `gch`
 
     def __post_init__(self) -> None:
         store(
@@ -58,8 +63,14 @@ class Turbine:
             hub_height_m=number("the hub height in m", self.hub_height_m, 0.1, 1000),
             idle_ct=number("the idle thrust coefficient", self.idle_ct, 0, 2),
             air_density_kg_m3=number("the curves' air density in kg/m3", self.air_density_kg_m3, 0.3, 2),
+            yaw_loss_exponent=number("the yaw loss exponent", self.yaw_loss_exponent, 0, 6),
+            tilt_deg=number("the tilt in degrees", self.tilt_deg, 0, 45),
+            tilt_loss_exponent=number("the tilt loss exponent", self.tilt_loss_exponent, 0, 6),
+            tip_speed_ratio=number("the tip speed ratio", self.tip_speed_ratio, 1, 20),
         )
         numbers("the thrust coefficient", self.ct.values, 0, 3)
+        if self.floating_tilt_deg is not None:
+            numbers("the floating tilt in degrees", self.floating_tilt_deg.values, 0, 45)
         if self.hub_height_m <= self.diameter_m / 2:
             raise InputError(
                 f"a rotor of {self.diameter_m:g} m on a hub at {self.hub_height_m:g} m would touch the "

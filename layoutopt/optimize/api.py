@@ -17,6 +17,7 @@ from layoutopt.optimize.search import Search
 from layoutopt.optimize.state import Candidate, best_of
 from layoutopt.optimize.yaw.step_limit import within_step
 from layoutopt.wakes import assess
+from layoutopt.wakes.settings import mention_cautions
 
 GOALS = ("joint", "sequential", "layout", "yaw")
 
@@ -121,9 +122,9 @@ def _renumbered(case: Case, design: Design) -> Design:
 
 
 def _result(
-    problem: Problem, goal: str, search: Search, runs: list[Run], outcomes: list[Candidate]
+    case: Case, problem: Problem, goal: str, search: Search, runs: list[Run], outcomes: list[Candidate]
 ) -> Result:
-    case = problem.case
+    """`case` is the user's, which may have the blockage that the search left out."""
     winner = max(range(len(runs)), key=lambda k: outcomes[k].aep_gwh)
     best = outcomes[winner]
     if goal != "layout" and problem.steers:
@@ -155,6 +156,7 @@ def _design(
             "the yaw limit is 0" if problem.exact.model.steers else f"the {case.wake.model} model has no yaw"
         )
         notice(f"No turbine will yaw: {cause}.")
+    mention_cautions(case, problem.steers and any(goal != "layout" for goal, _ in goals.values()))
     inherited = {label: _inherited(problem, label, checkpoint) for label in goals}
     starts = {label: _start(problem, goal, inherited[label]) for label, (goal, _) in goals.items()}
     runs = {
@@ -172,7 +174,7 @@ def _design(
         given = [starts[label], *map(problem.scored, inherited[label])]
         floors = [[*given, *outcomes.get("sequential", [])[k : k + 1]] for k in range(search.runs)]
         outcomes[label] = [_outcome(problem, *pair) for pair in zip(runs[label], floors, strict=True)]
-        results[label] = _result(problem, *goals[label], runs[label], outcomes[label])
+        results[label] = _result(case, problem, *goals[label], runs[label], outcomes[label])
 
     with workers(search.workers, search.scheduler) as (executor, threads):
         runner = Runner(problem, executor, threads, progress, checkpoint)

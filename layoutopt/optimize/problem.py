@@ -18,7 +18,9 @@ Built = TypeVar("Built")
 
 class Problem:
     def __init__(self, case: Case) -> None:
-        self.case = case
+        self.case = case = (
+            replace(case, wake=replace(case.wake, blockage=False)) if case.wake.blockage else case
+        )
         self.exact, self.fast = Engine(case), Engine(case, fast=True)
         self.movable = int((~case.fixed).sum())
         self.diameter_m = float(case.diameter_m[~case.fixed].mean())

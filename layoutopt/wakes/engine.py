@@ -7,18 +7,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from layoutopt.farm import Case, Floats, Ints
+from layoutopt.farm import Case, Floats, InputError, Ints
 from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.wakes.compiler import kernels
 from layoutopt.wakes.compiler.block import Block, Reals, new_block
 from layoutopt.wakes.compiler.curves import tables
 from layoutopt.wakes.compiler.jit import aligned
-from layoutopt.wakes.compiler.steps import Physics
+from layoutopt.wakes.compiler.physics import Physics, slots_of
 from layoutopt.wakes.compiler.sweep import compiled
-from layoutopt.wakes.model import GREEDY_INDUCTION
+from layoutopt.wakes.model import GREEDY_INDUCTION, leaves
 from layoutopt.wakes.models import MODELS
 from layoutopt.wakes.rotor import ROTORS
-from layoutopt.wakes.settings import check_settings
+from layoutopt.wakes.settings import check_settings, constants_of
 
 
 class States(NamedTuple):
@@ -48,7 +48,8 @@ def direction_samples(sigma_deg: float) -> tuple[Floats, Floats]:
 
 
 class Engine:
-    """Scores layouts of one case, in float64, or with `fast` in float32 on the model's search rule.
+    """Scores layouts of one case, in float64, or with `fast` in float32 on the model's search rule
+    and without blockage.
 
     Threads may share an engine. Yaw and induction are `[wind][turbine]`, or one row for all winds.
     """
@@ -63,14 +64,23 @@ class Engine:
         used, kind = np.unique(case.type_index, return_inverse=True)
         rose = case.rose
         veer = math.radians(rose.veer_deg) if self.model.feels_veer else 0.0
+        floating = any(case.turbines[k].floating_tilt_deg for k in used)
+        self.constants = constants_of(settings)
         self.physics = Physics(
-            settings.model, str(settings.superposition), rotor, not fast, len(used) > 1, veer
+            settings.model,
+            str(settings.superposition),
+            rotor,
+            not fast,
+            len(used) > 1,
+            veer,
+            floating,
+            settings.blockage and not fast,
         )
         offsets, sample_weight = direction_samples(case.direction_sigma_deg)
         angle = np.radians(rose.direction_deg + offsets[:, None])
         self.farm = kernels.Farm(
             compiled(self.physics).address,
-            *tables(case, [case.turbines[k] for k in used], ROTORS[rotor], self.dtype),
+            *tables(case, used.tolist(), leaves(self.constants), ROTORS[rotor], self.dtype),
             self.physics.mixed,
             kind.astype(self.dtype),
             (~case.fixed).astype(self.dtype),
@@ -96,7 +106,8 @@ class Engine:
         return some
 
     def new_block(self) -> Block:
-        return new_block(self.case.count, self.dtype)
+        slots = slots_of(self.physics)
+        return new_block(self.case.count, slots.header, slots.row, self.dtype)
 
     def _borrow(self) -> tuple[Block, Reals]:
         try:
@@ -137,6 +148,14 @@ class Engine:
     ) -> States:
         return States(*self.fields(4, x_m, y_m, yaw_deg, induction))
 
+    def rows(
+        self, x_m: Floats, y_m: Floats, yaw_deg: ArrayLike | None = None, induction: ArrayLike | None = None
+    ) -> Reals:
+        """`[turbine][slot]`: all that the sweep finds in the first wind."""
+        block = self.new_block()
+        kernels.load(self.farm, block, 0, self.winds[:1], *self.inputs(x_m, y_m, yaw_deg, induction))
+        return block.work[block.header :, 0].reshape(-1, block.row)[block.rank[:, 0]]
+
     def aep_gwh(
         self, x_m: Floats, y_m: Floats, yaw_deg: ArrayLike | None = None, induction: ArrayLike | None = None
     ) -> float:
@@ -152,6 +171,8 @@ class Engine:
         controls: bool = True,
     ) -> Gradient:
         """Exact slopes, by one reverse sweep. `controls` asks for those by yaw and induction too."""
+        if self.physics.blockage:
+            raise InputError("there are no slopes with blockage, which is only for the reported figures")
         by_position = np.zeros((2, len(x_m)))
         by_control = np.zeros((2 * controls, len(self.case.rose), len(x_m)))
         backward = compiled(self.physics, reverse=True).address

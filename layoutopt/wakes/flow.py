@@ -6,9 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from layoutopt.farm import Case, Design, Floats
+from layoutopt.wakes import blockage
+from layoutopt.wakes.compiler.block import SPEED
+from layoutopt.wakes.compiler.curves import type_rows
+from layoutopt.wakes.compiler.physics import slots_of
 from layoutopt.wakes.engine import Engine
 from layoutopt.wakes.frame import to_wind_frame
-from layoutopt.wakes.model import LEAST_DOWNWIND, Point, Source
+from layoutopt.wakes.model import LEAST_DOWNWIND, Point, with_leaves
 from layoutopt.wakes.superposition import SUPERPOSITIONS
 
 
@@ -42,22 +46,28 @@ def flow_speed_ms(
 ) -> Floats:
     """The speed at points, which broadcast together, for the start of a case from `single_wind`."""
     engine, design, rose = Engine(case), case.start, case.rose
-    model, veer = engine.model, engine.physics.veer
-    superposition = SUPERPOSITIONS[engine.physics.superposition]
-    speed, _, ct, turbulence = (
-        field[0] for field in engine.states(design.x_m, design.y_m, design.yaw_deg, induction)
-    )
-    yaw = np.zeros(case.count) if design.yaw_deg is None else np.radians(design.yaw_deg[0])
+    model, constants, slots = engine.model, engine.constants, slots_of(engine.physics)
+    superposition, types = SUPERPOSITIONS[engine.physics.superposition], type_rows(case)
     east, north, height = np.broadcast_arrays(*(np.asarray(value, float) for value in (x_m, y_m, z_m)))
-    sin, cos = engine.farm.sin[0, 0], engine.farm.cos[0, 0]
-    total = np.zeros(east.shape)
-    for i, diameter in enumerate(case.diameter_m):
-        wake = model.wake(Source(ct[i], yaw[i], turbulence[i], rose.turbulence[0], veer))
-        dx, dy = (east - design.x_m[i]) / diameter, (north - design.y_m[i]) / diameter
-        along, across = to_wind_frame(dx, dy, sin, cos)
-        width, slope = model.reach(wake, 6.0)
+    total, blocked = np.zeros((2, *east.shape))
+    for i, row in enumerate(engine.rows(design.x_m, design.y_m, design.yaw_deg, induction)):
+        own, wake = types[case.type_index[i]], with_leaves(slots.wake_shape, row[slots.wake])
+        dx, dy = (east - design.x_m[i]) / own.diameter_m, (north - design.y_m[i]) / own.diameter_m
+        along, across = to_wind_frame(dx, dy, engine.farm.sin[0, 0], engine.farm.cos[0, 0])
+        above, setting = height / own.diameter_m - own.hub_height, own.setting(engine.physics.veer)
+        width, slope = model.reach(wake, 6.0, constants)
         near = (along >= LEAST_DOWNWIND) & (np.abs(across) < width + slope * along)
-        at = Point(along[near], across[near], (height[near] - case.hub_height_m[i]) / diameter, 1e-3, veer)
-        total[near] += superposition.term(model.deficit(wake, at) * superposition.scale(speed[i]))
+        deficit = model.deficit(wake, Point(along[near], across[near], above[near], 0.0, setting), constants)
+        total[near] += superposition.term(deficit * superposition.scale(row[SPEED]))
+        if engine.physics.blockage:
+            at, strength = (
+                Point(along, across, above, 0.0, setting),
+                blockage.Induction(*row[slots.induction]),
+            )
+            blocked += (
+                rose.speed_ms[0]
+                * own.hub_profile
+                * blockage.signed_loss(strength, at, model, wake, constants)
+            )
     free = rose.speed_ms[0] * (np.maximum(height, 1e-3) / case.wind_height_m) ** rose.shear_exponent
-    return np.maximum(superposition.speed(free, total), 0.0)
+    return np.maximum(superposition.speed(free, total) - blocked, 0.0)

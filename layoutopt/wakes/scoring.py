@@ -34,7 +34,7 @@ def score_without_wakes(case: Case) -> Score:
             (case.turbines[kind],),
             replace(case.rose, height_m=case.wind_height_m),
             Design(np.zeros(1), np.zeros(1)),
-            wake=case.wake,
+            wake=replace(case.wake, blockage=False),
         )
         fields[:, :, case.type_index == kind] = Engine(alone).fields(2, np.zeros(1), np.zeros(1))
     return Score(case, power_kw, speed_ms)

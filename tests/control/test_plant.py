@@ -69,7 +69,7 @@ def test_a_weaker_wake_arrives_after_its_travel_time():
     assert plant.truth.power_mw[3:] == pytest.approx(before[3:], 1e-4)
 
 
-@pytest.mark.parametrize("wake", ["park", "park-law", "gauss"])
+@pytest.mark.parametrize("wake", ["park", "park-law", "gauss", "empirical-gauss", "niayifar", "turbopark"])
 def test_the_delayed_plant_settles_on_the_sweep_after_new_set_points(wake):
     case = in_wind(case_of("grid6", wake), 266, 7)
     plant = DelayedPlant(case, step_s=20)

@@ -102,7 +102,7 @@ def test_paths_are_relative_to_the_case_file(tmp_path):
     [
         (MINIMAL + "min_spacing: 4", "did you mean 'min_spacing_diameters'"),
         (MINIMAL + "boundaries: site.csv", "did you mean 'boundary'"),
-        (MINIMAL + "format_version: 2\nfuture: 1", "upgrade"),
+        (MINIMAL + "format_version: 3\nfuture: 1", "upgrade"),
         (MINIMAL + "max_yaw_deg: .nan", "finite"),
         (MINIMAL + "wake: jensen", "choose from"),
         (MINIMAL + "exclusions: [{circle: {x_m: 0, y_m: 0, radius_m: 1000}}]", "whole site"),

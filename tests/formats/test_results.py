@@ -147,7 +147,7 @@ def test_the_version_1_fixture_still_reproduces_its_figures():
 def test_other_kinds_of_result(tmp_path):
     data = json.loads((DATA / "result_v1.json").read_text())
     with pytest.raises(InputError, match="upgrade"):
-        load_result(put(tmp_path, "new.json", {"format_version": 2}))
+        load_result(put(tmp_path, "new.json", {"format_version": 3}))
     control = {key: data[key] for key in ("format_version", "case", "x_m", "y_m")}
     path = put(tmp_path, "control.json", control | {"command": "control", "yaw_deg": [1, 2, 3, 0]})
     assert load_case(path).start.x_m.tolist() == data["x_m"]

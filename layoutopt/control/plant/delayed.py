@@ -47,12 +47,17 @@ class DelayedPlant:
         engine, design = Engine(self.case), self.case.start
         self.induction = np.full(self.case.count, GREEDY_INDUCTION)
         for _ in range(self.case.count + 1):  # each pass settles at least the next turbine downstream
-            speed, _, ct, turbulence = engine.states(design.x_m, design.y_m, None, self.induction)
-            self._speed_ms, self._turbulence, before = speed[0], turbulence[0], self.induction
+            speed, _, ct, _ = engine.states(design.x_m, design.y_m, None, self.induction)
+            self._speed_ms, before = speed[0], self.induction
             self._operate(power_mw, 1.0)
             if np.abs(self.induction - before).max() < 1e-9:
                 break
-        state = np.array([ct[0], self._turbulence, self._speed_ms])
+        state = np.vstack([ct, speed, np.zeros((len(self._pairs.model.accumulated), self.case.count))])
+        for _ in range(self.case.count):  # likewise for what the model accumulates
+            self._felt = self._pairs.effects(*state[:, self._pairs.source])[1]
+            if np.array_equal(self._felt, state[2:]):
+                break
+            state[2:] = self._felt
         self._history = np.repeat(state[None], self._lag.max(initial=1), axis=0)
         self._row = 0  # the oldest, and the next to be written
         return self.truth
@@ -78,15 +83,13 @@ class DelayedPlant:
 
     def _cast_wakes(self) -> None:
         ct = self._curves.read(self._curves.ct, self._speed_ms) * thrust_ratio(self.induction)
-        self._history[self._row] = ct, self._turbulence, self._speed_ms
+        self._history[self._row] = ct, self._speed_ms, *self._felt
         self._row = (self._row + 1) % len(self._history)
 
     def _receive_wakes(self) -> None:
         pairs, (squared, local) = self._pairs, self._pairs.superposition
-        ct, turbulence, source_ms = self._history[self._row - self._lag, :, pairs.source].T
-        (deficits, stirred), weights = pairs.effects(ct, turbulence), pairs.point_weight
-        if stirred is not None:
-            self._turbulence = stirred
+        ct, source_ms, *felt = self._history[self._row - self._lag, :, pairs.source].T
+        (deficits, self._felt), weights = pairs.effects(ct, source_ms, *felt), pairs.point_weight
         if pairs.model.averages_each_wake:
             deficits, weights = (weights @ deficits)[None], np.ones(1)
         terms = np.asarray(wake_term(deficits * (source_ms if local else pairs.free_ms), squared))

@@ -3,6 +3,7 @@
 No other module of the controllers calls a wake model's equations.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,19 +11,25 @@ import numpy as np
 
 from layoutopt.farm import Bools, Case, Floats, Ints, WakeSettings
 from layoutopt.wakes import MODELS, ROTORS, Engine, check_settings, single_wind
+from layoutopt.wakes.compiler.curves import TypeRow, type_rows
 from layoutopt.wakes.frame import to_wind_frame
-from layoutopt.wakes.model import LEAST_DOWNWIND, Point, Source, Value
+from layoutopt.wakes.model import ADDED_TURBULENCE, LEAST_DOWNWIND, Point, Rotor, Setting, Source, Value
 from layoutopt.wakes.models import park
+from layoutopt.wakes.models.common import disc_overlap, induction
+from layoutopt.wakes.settings import constants_of
 from layoutopt.wakes.superposition import SUPERPOSITIONS
+
+Felt = Mapping[str, Value]
 
 LEAST_DEFICIT = 1e-3  # of the free speed; a weaker wake is no edge of the graph
 SLOWEST_WAKE_MS = 1.0  # keeps travel times finite in a calm
 
 
 def in_wind(case: Case, direction_deg: float, speed_ms: float | None = None) -> Case:
-    """The case with no yaw in one steady wind, the same at every height."""
+    """The case with no yaw in one steady wind, the same at every height, and without blockage."""
     alone = single_wind(case, case.start.without_yaw(), direction_deg, speed_ms)
-    return replace(alone, rose=replace(alone.rose, height_m=None, shear_exponent=0.0, bin_width_ms=None))
+    rose = replace(alone.rose, height_m=None, shear_exponent=0.0, bin_width_ms=None)
+    return replace(alone, rose=rose, wake=replace(case.wake, blockage=False))
 
 
 def offsets_m(case: Case) -> tuple[Floats, Floats]:
@@ -44,39 +51,75 @@ class WakeInteractions:
         self.superposition = SUPERPOSITIONS[str(settings.superposition)]
         self.free_ms, self.count = case.rose.speed_ms[0], case.count
         self.ambient = float(case.rose.turbulence[0])
-        self.veer = float(np.radians(case.rose.veer_deg)) if self.model.feels_veer else 0.0
+        self.constants, self._types = (
+            constants_of(settings),
+            TypeRow(*np.array(type_rows(case))[case.type_index].T),
+        )
+        self._veer = float(np.radians(case.rose.veer_deg)) if self.model.feels_veer else 0.0
         along, across = offsets_m(case)
-        diameter = case.diameter_m[:, None]
-        widest = Source(0.95, np.radians(case.max_yaw_deg), self.ambient + 0.15, self.ambient, self.veer)
-        width, slope = self.model.reach(self.model.wake(widest), 5.0)
+        diameter, everyone = case.diameter_m[:, None], np.arange(case.count)
+        widest = self._wake(everyone, 0.95, case.max_yaw_deg, self.ambient + 0.15, self.free_ms, {})
+        width, slope = (np.reshape(one, (-1, 1)) for one in self.model.reach(widest, 5.0, self.constants))
         near = np.abs(across) < width * diameter + slope * along + case.diameter_m / 2
+        near |= any(accumulator.everywhere for accumulator in self.model.accumulators)
         self.source, self.target = np.nonzero(near & (along >= LEAST_DOWNWIND * diameter) & among)
         self.along_m, across_m = along[self.source, self.target], across[self.source, self.target]
         scale, rise = case.diameter_m[self.source], case.hub_height_m[self.target]
         lengths = (self.along_m, across_m, rise - case.hub_height_m[self.source])
         x, y, z = (length / scale for length in lengths)
-        self._hub = Point(x, y, z, case.diameter_m[self.target] / scale / 2, self.veer)
+        self._hub = Point(x, y, z, case.diameter_m[self.target] / scale / 2, self._setting(self.source))
         self.point_weight = np.array([weight for _, _, weight in self.rule.points])
 
-    def _wakes(self, ct: Value, yaw_deg: Value, turbulence: Value) -> tuple[object, Floats]:
-        """Each pair's wake, from the state of its source, and its deficits as `[rotor point][pair]`."""
-        wake = self.model.wake(Source(ct, np.radians(yaw_deg), turbulence, self.ambient, self.veer))
+    def _setting(self, turbines: Ints) -> Setting:
+        return TypeRow(*np.array(self._types)[:, turbines]).setting(self._veer)
+
+    def _wake(
+        self, turbines: Ints, ct: Value, yaw_deg: Value, turbulence: Value, speed_ms: Value, felt: Felt
+    ) -> object:
+        felt = {name: felt.get(name, 0.0) for name in self.model.accumulated}
+        tilt, setting = np.asarray(self._types.tilt)[turbines], self._setting(turbines)
+        source = Source(
+            ct,
+            np.radians(yaw_deg),
+            tilt,
+            1.0,
+            speed_ms,
+            self.free_ms,
+            turbulence,
+            self.ambient,
+            felt,
+            setting,
+        )
+        return self.model.wake(source, self.constants)
+
+    def _deficits(self, wake: object) -> Floats:
+        """`[rotor point][pair]`."""
         hub, size = self._hub, 2 * self._hub.radius
+        hub = hub if self.rule.whole_disc else hub._replace(radius=0.0)
         points = (hub._replace(y=hub.y + y * size, z=hub.z + z * size) for y, z, _ in self.rule.points)
-        return wake, np.array([self.model.deficit(wake, point) for point in points])
+        return np.array([self.model.deficit(wake, point, self.constants) for point in points])
 
     def mean_deficit(self, ct: Value, turbulence: Value, yaw_deg: float = 0.0) -> Floats:
-        """Over the target's rotor, as a fraction of the speed."""
-        return self.point_weight @ self._wakes(ct, yaw_deg, turbulence)[1]
+        """Over the target's rotor, as a fraction of the speed, from a source in the free wind."""
+        return self.point_weight @ self._deficits(
+            self._wake(self.source, ct, yaw_deg, turbulence, self.free_ms, {})
+        )
 
-    def effects(self, ct: Floats, turbulence: Floats) -> tuple[Floats, Floats | None]:
-        """The deficits as `[rotor point][pair]`, and each turbine's turbulence if wakes add to it."""
-        wake, deficits = self._wakes(ct, 0.0, turbulence)
-        if not self.model.added_turbulence:
-            return deficits, None
-        added, losses = np.zeros(self.count), zip(self.point_weight, deficits * self.free_ms, strict=True)
-        np.maximum.at(added, self.target, self.model.added_turbulence(wake, self._hub, list(losses)))
-        return deficits, np.hypot(self.ambient, added)
+    def effects(self, ct: Floats, speed_ms: Floats, *gathered: Floats) -> tuple[Floats, Floats]:
+        """From the state of each pair's source, which ends with what the model accumulates.
+
+        Gives the deficits as `[rotor point][pair]`, and what is accumulated as `[name][turbine]`.
+        """
+        felt = dict(zip(self.model.accumulated, gathered, strict=True))
+        turbulence = np.hypot(self.ambient, felt.get(ADDED_TURBULENCE, 0.0))
+        deficits = self._deficits(wake := self._wake(self.source, ct, 0.0, turbulence, speed_ms, felt))
+        rotor = Rotor(self._hub, list(zip(self.point_weight, deficits * self.free_ms, strict=True)))
+        totals = np.zeros((len(felt), self.count))
+        rows = iter(totals)
+        for accumulator in self.model.accumulators:
+            for terms in accumulator.terms(wake, rotor, self.constants):
+                (np.maximum if accumulator.largest else np.add).at(next(rows), self.target, terms)
+        return deficits, totals
 
 
 def park_shading(case: Case, direction_deg: float) -> Floats:
@@ -84,7 +127,7 @@ def park_shading(case: Case, direction_deg: float) -> Floats:
     pairs = WakeInteractions(in_wind(replace(case, wake=WakeSettings("park")), direction_deg))
     at, weight = pairs._hub, np.zeros((case.count, case.count))
     radius = 0.5 + park.EXPANSION * at.x
-    shaded = park.overlap(np.hypot(at.y, at.z), radius, at.radius)
+    shaded = disc_overlap(np.hypot(at.y, at.z), radius, at.radius)
     weight[pairs.source, pairs.target] = np.where(shaded > 1e-6, shaded * 0.5 / radius, 0.0)
     return weight
 
@@ -140,7 +183,7 @@ def wake_graph(
     source, target = pairs.source, pairs.target
     weight = pairs.mean_deficit(ct[source], turbulence[source])
     # A wake moves at the mean of its speeds just behind one rotor and just before the next.
-    wake_ms = ((speed * (1 - 2 * park.induction(ct)))[source] + speed[target]) / 2
+    wake_ms = ((speed * (1 - 2 * induction(ct)))[source] + speed[target]) / 2
     travel_s = pairs.along_m / np.maximum(wake_ms, SLOWEST_WAKE_MS)
     graph = WakeGraph(case.count, source, target, weight, pairs.along_m, travel_s)
     return graph.only(weight >= least_deficit)

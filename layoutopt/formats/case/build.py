@@ -81,7 +81,9 @@ def _checked(wake: WakeSettings) -> WakeSettings:
     from layoutopt.wakes import check_settings  # brings in numba
 
     full = check_settings(wake)
-    return WakeSettings(full.model, wake.superposition and full.superposition, wake.rotor and full.rotor)
+    return replace(
+        full, superposition=wake.superposition and full.superposition, rotor=wake.rotor and full.rotor
+    )
 
 
 def _arrange(draft: Draft, fleet: Fleet) -> tuple[Site | None, list[_Spot], bool]:

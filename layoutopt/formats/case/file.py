@@ -22,24 +22,29 @@ from layoutopt.formats.parsing.builtin import resolve, user_path
 from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.parsing.yaml_file import check_keys, listed, read_yaml, text_of
 from layoutopt.formats.site.projection import parse_crs
-from layoutopt.formats.turbine.native import turbine_from_dict, turbine_to_dict
+from layoutopt.formats.turbine.native import rotor_to_dict, turbine_from_dict, turbine_to_dict
 from layoutopt.formats.wind.native import rose_from_dict, rose_to_dict
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest
 KEYS = (
     *("format_version", "name", "description", "turbine", "turbines", "wind", "direction_step_deg"),
     *("crs", "projection", "boundary", "exclusions", "layout", "yaw", "wake", *SETTINGS),
 )
 
 
-def check_version(data: object, what: str, newest: int = FORMAT_VERSION) -> None:
+def check_version(data: object, what: str) -> None:
     """Refuse a newer format before its keys, which we cannot know, are looked at."""
-    version = data.get("format_version", FORMAT_VERSION) if isinstance(data, dict) else FORMAT_VERSION
-    if (version := number("format_version", version, 1)) > newest:
+    version = data.get("format_version", 1) if isinstance(data, dict) else 1
+    if (version := number("format_version", version, 1)) > FORMAT_VERSION:
         raise InputError(
-            f"this {what} has format_version {version:g}, and this wfopt reads only up to {newest}; "
+            f"this {what} has format_version {version:g}, and this wfopt reads only up to {FORMAT_VERSION}; "
             "upgrade wfopt"
         )
+
+
+def version_of(case: Case) -> int:
+    """The oldest format that holds the case, so that older releases open all that they can."""
+    return 2 if case.wake.parameters or case.wake.blockage or any(map(rotor_to_dict, case.turbines)) else 1
 
 
 def read_case_file(path: Path) -> Draft:
@@ -52,7 +57,7 @@ def read_case_file(path: Path) -> Draft:
 def case_to_dict(case: Case) -> dict[str, Any]:
     """A case file's content that needs no other file, and gives back exactly this case."""
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": version_of(case),
         "name": case.name,
         "turbines": [turbine_to_dict(turbine) for turbine in case.turbines],
         "wind": rose_to_dict(case.rose),
@@ -64,7 +69,9 @@ def case_to_dict(case: Case) -> dict[str, Any]:
 
 
 def settings_to_dict(case: Case) -> dict[str, Any]:
-    return {"wake": asdict(case.wake)} | {key: getattr(case, key) for key in SETTINGS}
+    wake = asdict(case.wake) | {"parameters": dict(case.wake.parameters)}
+    wake = {key: value for key, value in wake.items() if value or key not in ("parameters", "blockage")}
+    return {"wake": wake} | {key: getattr(case, key) for key in SETTINGS}
 
 
 def draft_from_dict(data: Any, folder: Path, source: str) -> Draft:
@@ -100,11 +107,7 @@ def draft_from_dict(data: Any, folder: Path, source: str) -> Draft:
 def read_settings(draft: Draft, data: dict[str, Any]) -> None:
     """The keys that name no file."""
     with draft.part("wake"):
-        wake = data.get("wake", {})
-        wake = {"model": wake} if isinstance(wake, str) else wake
-        check_keys(wake, ("model", "superposition", "rotor"), "wake")
-        names = {key: text_of(name, f"the wake's {key}") for key, name in given(**wake).items()}
-        draft.wake = WakeSettings(**names)
+        draft.wake = _wake(data.get("wake", {}))
     for key in SETTINGS:
         with draft.part(key):
             if data.get(key) is not None:
@@ -121,6 +124,22 @@ def read_settings(draft: Draft, data: dict[str, Any]) -> None:
     if (projection := data.get("projection")) is not None:
         check_keys(projection, Projection._fields, "projection", required=Projection._fields)
         draft.projection = Projection(*(text_of(projection[key], key) for key in Projection._fields))
+
+
+def _wake(entry: object) -> WakeSettings:
+    wake = entry if isinstance(entry, dict) else {"model": entry}
+    check_keys(wake, ("model", "superposition", "rotor", "parameters", "blockage"), "wake")
+    wake = given(**wake)
+    parameters, blockage = wake.pop("parameters", {}), wake.pop("blockage", False)
+    if not isinstance(parameters, dict) or not isinstance(blockage, bool):
+        raise InputError(
+            "the wake's parameters must be lines of 'name: value', and its blockage true or false"
+        )
+    names = {key: text_of(name, f"the wake's {key}") for key, name in wake.items()}
+    model = names.get("model", WakeSettings.model)
+    return WakeSettings(
+        model, names.get("superposition"), names.get("rotor"), tuple(parameters.items()), blockage
+    )
 
 
 def _turbines(data: dict[str, Any], folder: Path) -> dict[str, TurbineSource]:

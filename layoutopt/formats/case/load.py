@@ -1,6 +1,6 @@
 """A case from a name, a file or an earlier result, with any of its parts replaced."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -61,6 +61,8 @@ def load_case(
     wake: str | None = None,
     superposition: str | None = None,
     rotor: str | None = None,
+    wake_parameters: Mapping[str, float] | Sequence[str] = (),
+    blockage: bool | None = None,
     wind_height_m: float | None = None,
     shear_exponent: float | None = None,
     veer_deg: float | None = None,
@@ -85,7 +87,8 @@ def load_case(
     Every other argument replaces that part of the case. With no `source` the inputs (`turbine`, `wind`,
     `boundary`, `exclude`, `layout`, `count`) make a case of their own; with none of them either, it is WF1.
     `boundary` and `exclude` take files or "circle:X,Y,R"; `yaw` is an exported yaw.csv; `crs` names the
-    coordinate system of plain tables. The case that is returned is in local metres.
+    coordinate system of plain tables. `wake_parameters` are the model's constants, as a dict or as
+    "NAME=VALUE". The case that is returned is in local metres.
     """
     flags = {key: value for key, value in locals().items() if value is not None}
     zones = [exclude] if isinstance(exclude, str | Path) else list(exclude or ())
@@ -100,9 +103,9 @@ def load_case(
     _replace_wind(draft, wind, given(**wind_options), direction_step_deg)
     _replace_site(draft, boundary, zones, setback_m, crs)
     _replace_layout(draft, layout, count, yaw)
-    if wake is not None and wake.lower() != draft.wake.model.lower():
-        draft.wake = WakeSettings(wake)  # another model brings its own superposition and rotor rule
-    draft.wake = replace(draft.wake, **given(superposition=superposition, rotor=rotor))
+    _replace_wake(
+        draft, wake, given(superposition=superposition, rotor=rotor, blockage=blockage), wake_parameters
+    )
     draft.settings |= {key: flags[key] for key in SETTINGS if key in flags}
     for replaced in flags.keys() - {"turbine"}:  # the case's own types may yet be needed for fixed turbines
         draft.faults.pop(replaced, None)
@@ -180,6 +183,28 @@ def _replace_wind(
         draft.wind.options.update(options)
     if step_deg is not None:
         draft.direction_step_deg = number("the direction step in degrees", step_deg, 0.05, 90)
+
+
+def _replace_wake(
+    draft: Draft, model: str | None, choices: dict[str, Any], parameters: Mapping[str, float] | Sequence[str]
+) -> None:
+    if model is not None and model.lower() != draft.wake.model.lower():
+        if draft.wake.parameters:
+            notice(f"the case's constants are for {draft.wake.model}, so {model} takes its own")
+        draft.wake = WakeSettings(model, blockage=draft.wake.blockage)  # with its own rules too
+    pairs = (
+        list(parameters.items())
+        if isinstance(parameters, Mapping)
+        else list(map(_assignment, [parameters] if isinstance(parameters, str) else parameters))
+    )
+    draft.wake = replace(draft.wake, parameters=(*draft.wake.parameters, *pairs), **choices)
+
+
+def _assignment(text: str) -> tuple[str, float]:
+    name, sign, value = text.partition("=")
+    if not sign:
+        raise InputError(f"--wake-param {text[:60]!r} is unclear; give NAME=VALUE, as in expansion=0.05")
+    return name, number(f"the value of {name[:60]}, {value[:30]!r},", value)
 
 
 def _replace_site(

@@ -42,8 +42,8 @@ layout:
 #   types: [small, large, small]
 #   fixed: [false, false, true]    # a fixed turbine casts a wake, but neither moves nor counts
 
-wake: gauss                # or dou, iea37, park, park-law
-# wake: {model: gauss, superposition: rss-free}
+wake: gauss                # or gch, turbopark and others: see `wfopt list models`
+# wake: {model: park, parameters: {expansion: 0.05}, blockage: true}
 min_spacing_diameters: 3
 max_yaw_deg: 25
 # max_yaw_step_deg: 10     # the largest change of yaw between neighbouring directions

@@ -19,9 +19,9 @@ from layoutopt.formats.case.yaw_table import YAW_FILE, read_yaw_table
 from layoutopt.formats.parsing.text import read_text
 from layoutopt.formats.parsing.yaml_file import check_keys, listed, parse_yaml
 from layoutopt.formats.site.shapes import flag
+from layoutopt.formats.turbine.native import rotor_from_dict
 from layoutopt.formats.wind.weibull_fit import refined
 
-NOTE_VERSION = 2  # that of a note with a `rose`, without which the winds would not be the design's
 TURBINE_NOTES = ("idle_ct", "air_density_kg_m3")
 _NOTE = re.compile(r"^# wfopt: (\{.*\})\s*$", re.MULTILINE)
 _ROSE_KEYS = ("step_deg", "cuts_ms", "height_m", "shear_exponent", "density_factor")
@@ -40,7 +40,7 @@ def drawn_cubic(power: Curve) -> Curve:
 def read_note(path: Path) -> dict[str, Any]:
     """Empty for a file that we did not write."""
     note = parse_yaml(found[1]) if (found := _NOTE.search(read_text(path))) else {}
-    check_version(note, "system", NOTE_VERSION)
+    check_version(note, "system")
     check_keys(note.get("rose") or {}, _ROSE_KEYS, "the first line's rose")
     return note
 
@@ -85,6 +85,8 @@ def apply_note(draft: Draft, note: dict[str, Any], path: Path) -> None:
     for source, name in zip(sources, listed(note.get("type_names")), strict=False):
         if isinstance(source.origin, Turbine) and source.origin.name.startswith(f"{name} (type "):
             source.options["name"] = str(name)
+    for source, rotor in zip(sources, listed(note.get("rotors")), strict=False):
+        source.options.update(rotor_from_dict(rotor if isinstance(rotor, dict) else {}))
     for source, cubic in zip(sources, listed(note.get("cubic")), strict=False):
         if cubic and isinstance(source.origin, Turbine) and (knots := _knots(source.origin.power_kw)):
             source.options.update(power_kw=knots, cubic=True)

@@ -3,7 +3,7 @@
 import math
 
 from layoutopt.control.outcome import ControlResult, Outcome, PowerHistory
-from layoutopt.formats.case.file import FORMAT_VERSION, case_to_dict
+from layoutopt.formats.case.file import case_to_dict, version_of
 from layoutopt.formats.parsing.csv_file import rows_to_csv
 from layoutopt.formats.results.names import RESULT_FILE
 from layoutopt.formats.results.result_file import positions_to_dict, result_json
@@ -55,7 +55,7 @@ def control_to_dict(result: ControlResult) -> dict[str, object]:
     case, settings, runs = result.case, result.settings, list(map(_outcome_to_dict, result.outcomes))
     series, reach = settings.wind_series, settings.neighbourhood_diameters
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": version_of(case),
         "command": "control",
         "seed": settings.seed,
         **runs[0],

@@ -3,7 +3,7 @@
 from layoutopt.control.mpc.partition import PartitionTable
 from layoutopt.control.mpc.tracking import Tracking
 from layoutopt.farm import Case
-from layoutopt.formats.case.file import FORMAT_VERSION, case_to_dict
+from layoutopt.formats.case.file import case_to_dict, version_of
 from layoutopt.formats.control.partitions import partition_to_dict, partitions_json
 from layoutopt.formats.parsing.csv_file import columns_to_csv, rows_to_csv
 from layoutopt.formats.results.names import RESULT_FILE
@@ -16,7 +16,7 @@ def tracking_to_dict(case: Case, run: Tracking) -> dict[str, object]:
     """`case` is the user's, with its whole rose. Powers are the last ones, and 0 for fixed turbines."""
     series, settings, rose = run.series, run.settings, run.case.rose
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": version_of(case),
         "command": "control",
         "method": "mpc",
         "seed": settings.seed,

@@ -7,7 +7,7 @@ import numpy as np
 from layoutopt.control.mpc.partition import Partition, PartitionTable
 from layoutopt.farm import InputError
 from layoutopt.farm.checks import number, numbers
-from layoutopt.formats.case.file import FORMAT_VERSION, check_version
+from layoutopt.formats.case.file import check_version
 from layoutopt.formats.parsing.json_file import read_json
 from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.parsing.yaml_file import entry, listed
@@ -28,7 +28,7 @@ def partition_to_dict(partition: Partition) -> dict[str, object]:
 
 def partitions_json(table: PartitionTable) -> str:
     sectors = [partition_to_dict(table.entries[direction]) for direction in sorted(table.entries)]
-    data = {"format_version": FORMAT_VERSION, "fingerprint": table.fingerprint, "sectors": sectors}
+    data = {"format_version": 1, "fingerprint": table.fingerprint, "sectors": sectors}
     return result_json(data)
 
 

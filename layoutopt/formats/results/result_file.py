@@ -9,7 +9,7 @@ import numpy as np
 
 from layoutopt.farm import Case, Design, InputError, Result, Stage
 from layoutopt.farm.checks import number, numbers
-from layoutopt.formats.case.file import FORMAT_VERSION, case_to_dict
+from layoutopt.formats.case.file import case_to_dict, version_of
 from layoutopt.formats.case.result import read_saved, result_path
 from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.parsing.yaml_file import entry, listed, text_of
@@ -32,17 +32,19 @@ def positions_to_dict(case: Case, design: Design) -> dict[str, Any]:
 
 def result_to_dict(result: Result) -> dict[str, Any]:
     from layoutopt.wakes import breakdown  # brings in numba
+    from layoutopt.wakes.settings import constants_by_name
 
     case, design, rose = result.case, result.design, result.case.rose
     energy = breakdown(case, design)
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": version_of(case),
         "command": result.command,
         "method": result.method,
         "seed": int(result.seed),
         "interrupted": result.interrupted,
         **{key: float(getattr(result, key)) for key in _FIGURES},
         "run_aep_gwh": [float(aep) for aep in result.run_aep_gwh],
+        "wake_parameters": constants_by_name(case.wake),
         "names": list(case.names),
         **positions_to_dict(case, design),
         "turbine_aep_gwh": result.turbine_aep_gwh.tolist(),

@@ -11,10 +11,11 @@ import yaml
 from layoutopt.farm import Case, Design, Floats, Site, Turbine, WindRose
 from layoutopt.farm.limits import MAX_YAML_NODES
 from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
-from layoutopt.formats.case.file import FORMAT_VERSION, settings_to_dict
-from layoutopt.formats.case.windio_note import NOTE_VERSION, TURBINE_NOTES, drawn_cubic
+from layoutopt.formats.case.file import settings_to_dict, version_of
+from layoutopt.formats.case.windio_note import TURBINE_NOTES, drawn_cubic
 from layoutopt.formats.site.outlines import parts, without_holes
 from layoutopt.formats.site.projection import projection_of
+from layoutopt.formats.turbine.native import rotor_to_dict
 from layoutopt.formats.wind.weibull_fit import Sectors, sectors_of
 from layoutopt.formats.wind.windio import AXES
 from layoutopt.formats.windio.analysis import analysis_of
@@ -57,7 +58,7 @@ def system_to_yaml(case: Case, design: Design) -> str | None:
         "attributes": {"analysis": analysis_of(case.wake)},
     }
     note = {
-        "format_version": NOTE_VERSION if rose_note else FORMAT_VERSION,
+        "format_version": 2 if rose_note else version_of(case),
         "name": case.name,
         **settings_to_dict(case),
         "direction_step_deg": "keep",
@@ -68,6 +69,7 @@ def system_to_yaml(case: Case, design: Design) -> str | None:
         "fixed": case.fixed.astype(int).tolist() if case.fixed.any() else [],
         "yaw": design.yaw_deg is not None,
         "type_names": names,
+        "rotors": list(map(rotor_to_dict, case.turbines)),
         "cubic": [turbine.cubic for turbine in case.turbines],
         **{key: [getattr(turbine, key) for turbine in case.turbines] for key in TURBINE_NOTES},
     }

@@ -189,9 +189,12 @@ def new_tables(problem: Problem, steered: bool) -> PairTables:
     if steered:
         factor = problem.fast.model.yaw_factor
         assert factor is not None
-        loss = by_sector(1 - np.asarray(factor(np.radians(yaws), GREEDY_INDUCTION))).transpose(0, 2, 1)[
-            :, :, None
-        ]
+        exponents = [case.turbines[k].yaw_loss_exponent for k in (*kept, kept[0])]
+        slowed = (
+            1 - np.asarray(factor(np.radians(yaws), GREEDY_INDUCTION, p, problem.fast.constants))
+            for p in exponents
+        )
+        loss = np.array([by_sector(own)[k] for k, own in enumerate(slowed)]).transpose(0, 2, 1)[:, :, None]
         loss[-1, :, :, 2:] = 1e9  # a fixed turbine does not yaw
         table = np.pad(table, [(0, 0)] * 3 + [(2, 2), (0, 0)])
     else:

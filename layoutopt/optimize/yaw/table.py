@@ -18,7 +18,7 @@ from layoutopt.optimize.state import Candidate, Job
 from layoutopt.optimize.yaw.step_limit import COLOURS, neighbour_bounds, within_step
 from layoutopt.wakes.compiler import block as b
 from layoutopt.wakes.compiler import kernels
-from layoutopt.wakes.compiler.block import HEADER, ROW, Block, Reals
+from layoutopt.wakes.compiler.block import Block, Reals
 from layoutopt.wakes.compiler.jit import aligned, inlined, kernel
 from layoutopt.wakes.compiler.kernels import Farm
 from layoutopt.wakes.compiler.vectors import WIDTH, add_scaled, load, splat, store
@@ -42,8 +42,8 @@ _TRIAL, _GAIN, _BEST, _BEST_GAIN, _LOW, _HIGH, _MIN_GAIN = range(7)
 
 @inlined
 def _block(space: TrialSpace, sample: int) -> Block:
-    work, rank, unsorted, stale, changed = space.blocks
-    return Block(work[sample], rank[sample], unsorted[sample], stale[sample], changed[sample])
+    work, rank, unsorted, stale, changed, header, row = space.blocks
+    return Block(work[sample], rank[sample], unsorted[sample], stale[sample], changed[sample], header, row)
 
 
 @kernel
@@ -65,7 +65,9 @@ def _attempt(farm: Farm, space: TrialSpace, row: int) -> bool:
         for k in range(count):
             here = (sample * count + k) * WIDTH
             change = add_scaled(
-                load(block.work, (HEADER + k * ROW + b.POWER) * WIDTH), -1.0, load(space.base, here)
+                load(block.work, (block.header + k * block.row + b.POWER) * WIDTH),
+                -1.0,
+                load(space.base, here),
             )
             total = add_scaled(total, load(space.counts, here), change)
         gain = add_scaled(gain, weight, total)
@@ -152,7 +154,11 @@ def _solve(
 
 def _new_space(problem: Problem) -> TrialSpace:
     samples, count = len(problem.fast.farm.sample_weight), problem.case.count
-    blocks = Block(*(aligned((samples, *array.shape), array.dtype) for array in problem.fast.new_block()))
+    one = problem.fast.new_block()
+    work, rank, unsorted, stale, changed = (
+        aligned((samples, *array.shape), array.dtype) for array in one[:5]
+    )
+    blocks = Block(work, rank, unsorted, stale, changed, one.header, one.row)
     counts, base = (aligned((samples, count, WIDTH), np.float32) for _ in range(2))
     return TrialSpace(
         blocks, counts, base, np.zeros((count, WIDTH), np.int64), aligned((7, WIDTH), np.float32)

@@ -6,7 +6,7 @@ import numpy as np
 
 from layoutopt.farm import Result
 from layoutopt.report.tables.fine import fine_table
-from layoutopt.report.tables.summary import label_of, search_tables
+from layoutopt.report.tables.summary import blockage_notes, label_of, search_tables
 from layoutopt.report.tables.table import TextTable, gain, gwh
 from layoutopt.wakes import breakdown, score
 
@@ -51,7 +51,9 @@ def gain_table(designs: Mapping[str, Result]) -> TextTable:
             notes.append("The joint search found nothing better than sequential; try a higher --effort.")
         if len(joint.run_aep_gwh) > 1 and min(joint.run_aep_gwh) < sequential.aep_gwh < joint.aep_gwh:
             warnings.append("Some joint runs end below the best sequential one, so the gain may be noise.")
-    return TextTable(title, ["", *_columns(designs)], rows, notes, warnings)
+    return TextTable(
+        title, ["", *_columns(designs)], rows, [*notes, *blockage_notes(list(designs.values())[-1])], warnings
+    )
 
 
 def direction_table(designs: Mapping[str, Result]) -> TextTable:

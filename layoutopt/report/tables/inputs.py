@@ -24,20 +24,26 @@ def inputs_table(case: Case) -> TextTable:
     ]
     limits = f"spacing {case.min_spacing_diameters:g} D or more, yaw within ±{case.max_yaw_deg:g}°"
     limits += f" in steps of up to {case.max_yaw_step_deg:g}°" if case.max_yaw_step_deg else ""
+    model = [wake.model, f"superposition {wake.superposition}", f"rotor rule {wake.rotor}"]
+    model += [f"{name} {value:g}" for name, value in wake.parameters] + ["with blockage"] * wake.blockage
     rows = [
         *_turbine_rows(case),
         ("Wind", describe_rose(rose, case.wind_height_m)),
         ("Air", ", ".join(filter(None, air))),
         ("Site", _site(case.site)),
         ("Limits", limits),
-        ("Wake model", f"{wake.model}, superposition {wake.superposition}, rotor rule {wake.rotor}"),
+        ("Wake model", ", ".join(model)),
     ]
     return TextTable(f"Case {shortened(case.name)}", (), rows)
 
 
 def describe_turbine(turbine: Turbine) -> str:
     size = f"diameter {turbine.diameter_m:g} m, hub at {turbine.hub_height_m:g} m"
-    return f"{turbine.rated_power_kw:,.0f} kW, {size}"
+    if turbine.yaw_loss_exponent != Turbine.yaw_loss_exponent:
+        size += f", yaw loss exponent {turbine.yaw_loss_exponent:g}"
+    return f"{turbine.rated_power_kw:,.0f} kW, {size}" + ", floating" * (
+        turbine.floating_tilt_deg is not None
+    )
 
 
 def describe_rose(rose: WindRose, hub_height_m: float | None = None) -> str:

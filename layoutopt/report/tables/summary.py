@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from layoutopt.farm import Case, Design, Ints, Result
 from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.report.tables.fine import fine_table
 from layoutopt.report.tables.table import TextTable, duration, gain, gain_percent, gwh, shortened
-from layoutopt.wakes import breakdown
+from layoutopt.wakes import breakdown, score
 from layoutopt.wakes.scoring import EnergySplit
 
 # Every file that `page.report_files` may give; named here, so that checking a folder needs no matplotlib.
@@ -53,7 +54,19 @@ def energy_table(result: Result) -> TextTable:
     ]
     warnings = ["The search was interrupted; this is the best design so far."] * result.interrupted
     header = ["", "AEP (GWh)", "Gain", "Wake loss", "Capacity factor"]
-    return TextTable(f"Annual energy: {gwh(result.aep_gwh)} GWh", header, rows, (), warnings)
+    return TextTable(
+        f"Annual energy: {gwh(result.aep_gwh)} GWh", header, rows, blockage_notes(result), warnings
+    )
+
+
+def blockage_notes(result: Result) -> list[str]:
+    """What blockage does to the design's energy, where the figures include it."""
+    case = result.case
+    if not case.wake.blockage:
+        return []
+    without = score(replace(case, wake=replace(case.wake, blockage=False)), result.design).aep_gwh
+    note = f"These include blockage, which changes {gwh(without)} GWh by {gain(result.aep_gwh, without)}."
+    return [note + " The search, and the figures of its stages, leave it out." * bool(result.stages)]
 
 
 def search_tables(results: Mapping[str, Result]) -> list[TextTable]:

@@ -1,7 +1,8 @@
 """The memory that a sweep works in.
 
-A block holds one farm in one wind per vector lane. `work[slot, lane]` has a header, then a row of
-`ROW` slots for each turbine, sorted per lane from upstream to downstream.
+A block holds one farm in one wind per vector lane. `work[slot, lane]` has a header, then a row of slots for
+each turbine, sorted per lane from upstream to downstream. Both begin alike for every model, and `steps.py`
+lays out the rest from what the model declares.
 """
 
 from typing import NamedTuple
@@ -16,17 +17,12 @@ from layoutopt.wakes.model import GREEDY_INDUCTION
 Reals = NDArray[np.floating]  # float32 in searches, and float64 for what is reported
 
 # The header: the wind, then running values for the turbine that is being solved.
-WIND_SPEED, AMBIENT_TURBULENCE, TARGET_DIAMETER, TARGET_HUB, ADDED_TURBULENCE = range(5)
-FREE_SPEEDS = 8  # one for each level of the rotor rule
-SUMS = 40  # of the wakes at each rotor point
-HEADER = 104
+WIND_SPEED, AMBIENT_TURBULENCE, COMMON_HEADER = range(3)
 
-# A turbine's row: what the caller sets, what the sweep finds, and its wake.
+# A turbine's row: what the caller sets, what the sweep finds, and how far its wake reaches.
 ALONG, ACROSS, YAW, INDUCTION, KIND = range(5)
 SPEED, POWER, CT, TURBULENCE = range(5, 9)
-INVERSE_DIAMETER, HUB, REACH, REACH_SLOPE, OLD_REACH, OLD_REACH_SLOPE = range(9, 15)
-WAKE = 15
-ROW = 29  # odd, so that rows do not compete for the same cache sets
+REACH, REACH_SLOPE, OLD_REACH, OLD_REACH_SLOPE, COMMON_ROW = range(9, 14)
 
 # What an incremental sweep knows of each row.
 CLEAN, STALE = 0, 1
@@ -35,19 +31,16 @@ CLEAN, STALE = 0, 1
 class Block(NamedTuple):
     work: Reals
     rank: NDArray[np.int32]  # [turbine, lane]: the turbine's row
-    unsorted: Reals  # [along or across or rank, turbine, lane]
+    unsorted: Reals  # [sort key or across or rank, turbine, lane]
     stale: Ints  # [row]: its inputs have changed since the last sweep
     changed: Ints  # scratch: the rows whose wakes changed in this sweep
+    header: int  # the slots before the first row
+    row: int  # the slots of a row
 
 
-def new_block(count: int, dtype: DTypeLike) -> Block:
+def new_block(count: int, header: int, row: int, dtype: DTypeLike) -> Block:
     lanes = VECTOR_BYTES // np.dtype(dtype).itemsize
-    work = aligned((HEADER + count * ROW, lanes), dtype)
-    work[HEADER + INDUCTION :: ROW] = GREEDY_INDUCTION
-    return Block(
-        work,
-        np.zeros((count, lanes), np.int32),
-        aligned((3, count, lanes), dtype),
-        np.zeros(count, np.int64),
-        np.zeros(count, np.int64),
-    )
+    work = aligned((header + count * row, lanes), dtype)
+    work[header + INDUCTION :: row] = GREEDY_INDUCTION
+    rank, unsorted = np.zeros((count, lanes), np.int32), aligned((3, count, lanes), dtype)
+    return Block(work, rank, unsorted, np.zeros(count, np.int64), np.zeros(count, np.int64), header, row)

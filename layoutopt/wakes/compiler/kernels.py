@@ -8,22 +8,25 @@ from numpy.typing import NDArray
 
 from layoutopt.farm import Floats, Ints
 from layoutopt.wakes.compiler import block as b
-from layoutopt.wakes.compiler.block import HEADER, ROW, Block, Reals
+from layoutopt.wakes.compiler.block import Block, Reals
 from layoutopt.wakes.compiler.intrinsics import call, traced
 from layoutopt.wakes.compiler.jit import inlined, kernel
 from layoutopt.wakes.compiler.tracer import Code, Tracer, Value
 from layoutopt.wakes.frame import to_map_frame, to_wind_frame
 
 _to_wind_frame, _to_map_frame = inlined(to_wind_frame), inlined(to_map_frame)
+# Turbines abreast are solved from right to left, whatever the rounding and their order in the layout.
+_TIE_BREAK = np.float32(1e-6)
 
 
 class Farm(NamedTuple):
     """A case as bare arrays. A sample is one of the directions that stand for an uncertain one."""
 
     forward: int  # the sweep's address
-    types: Reals
-    power: Reals
-    ct: Reals
+    table: Reals  # see `curves.py`
+    power: int  # where each curve starts in it
+    ct: int
+    tilt: int
     mixed: bool
     kind: Reals  # [turbine]
     counts: Reals  # [turbine]: 1, or 0 for a fixed turbine
@@ -70,7 +73,8 @@ def put(farm: Farm, block: Block, lane: int, sample: int, wind: int | np.integer
     block.work[b.WIND_SPEED, lane] = farm.speed[wind]
     block.work[b.AMBIENT_TURBULENCE, lane] = farm.turbulence[wind]
     for i in range(len(x)):
-        unsorted[0, i, lane], unsorted[1, i, lane] = _to_wind_frame(x[i], y[i], sin, cos)
+        along, across = _to_wind_frame(x[i], y[i], sin, cos)
+        unsorted[0, i, lane], unsorted[1, i, lane] = along + _TIE_BREAK * across, across
 
 
 @kernel
@@ -85,8 +89,9 @@ def arrange(farm: Farm, block: Block) -> None:
         for lane in range(lanes):
             rank = np.uint32(np.int32(unsorted[2, i, lane]))
             block.rank[i, lane] = rank
-            work[np.uint64(HEADER + b.ALONG + rank * ROW), lane] = unsorted[0, i, lane]
-            work[np.uint64(HEADER + b.ACROSS + rank * ROW), lane] = unsorted[1, i, lane]
+            first, across = block.header + rank * block.row, unsorted[1, i, lane]
+            work[np.uint64(first + b.ALONG), lane] = unsorted[0, i, lane] - _TIE_BREAK * across
+            work[np.uint64(first + b.ACROSS), lane] = across
         if farm.mixed:
             for lane in range(lanes):
                 work[slot(block, i, lane, b.KIND), lane] = farm.kind[i]
@@ -95,7 +100,7 @@ def arrange(farm: Farm, block: Block) -> None:
 @inlined
 def slot(block: Block, turbine: int, lane: int, field: int) -> np.uint64:
     """Where a turbine's field is in `work`; unsigned, to spare the check for a negative index."""
-    return np.uint64(HEADER + field + block.rank[np.uint64(turbine), np.uint64(lane)] * ROW)
+    return np.uint64(block.header + field + block.rank[np.uint64(turbine), np.uint64(lane)] * block.row)
 
 
 @inlined
@@ -107,9 +112,9 @@ def write(block: Block, lane: int, field: int, values: Reals) -> None:
 @inlined
 def run(farm: Farm, block: Block) -> None:
     """Sweep the block, re-solving only its stale rows and what lies downstream of them."""
-    kinds, power, ct = address(farm.types), address(farm.power), address(farm.ct)
+    table, power, ct, tilt = address(farm.table), farm.power, farm.ct, farm.tilt
     stale, changed = address(block.stale), address(block.changed)
-    call(farm.forward, (address(block.work), len(block.stale), kinds, power, ct, stale, changed))
+    call(farm.forward, (address(block.work), len(block.stale), table, power, ct, tilt, stale, changed))
 
 
 @inlined
@@ -126,7 +131,7 @@ def _set(block: Block, winds: Ints, field: int, values: Reals) -> None:
     count, lanes = block.rank.shape
     if values.size == 1:
         for row in range(count):
-            _fill(block.work[HEADER + field + row * ROW], values)
+            _fill(block.work[block.header + field + row * block.row], values)
         return
     for lane in range(lanes):
         write(block, lane, field, values[min(winds[min(lane, len(winds) - 1)], len(values) - 1)])
@@ -207,7 +212,7 @@ def slopes(
 ) -> float:
     """The AEP in GWh. Adds its slopes to `by_position[x or y]` and `by_control[yaw or induction][wind]`."""
     count, lanes = block.rank.shape
-    kinds, power, ct = address(farm.types), address(farm.power), address(farm.ct)
+    table, power, ct, tilt = address(farm.table), farm.power, farm.ct, farm.tilt
     aep = 0.0
     for first in range(0, len(winds), lanes):
         some = winds[first : first + lanes]
@@ -220,7 +225,7 @@ def slopes(
                     back[slot(block, i, lane, b.POWER), lane] = farm.counts[i]
             call(
                 backward,
-                (address(block.work), count, kinds, power, ct, address(back), address(block.changed)),
+                (address(block.work), count, table, power, ct, tilt, address(back), address(block.changed)),
             )
             for lane, wind in enumerate(some):
                 weight, sin, cos = (

@@ -105,7 +105,9 @@ def _log(tracer: Tracer, operand: Value) -> Lanes:
     return value.derived((a, lambda w: w / a))
 
 
-def _power(tracer: Tracer, a: Value, exponent: float) -> Value:
+def _power(tracer: Tracer, a: Value, exponent: Value) -> Value:
+    if isinstance(exponent, Lanes):
+        return np.exp(exponent * np.log(a))
     if exponent in (1, 2, 3):
         return a if exponent == 1 else a * a ** (exponent - 1)
     if exponent in (0.75, 1.5):
@@ -159,5 +161,6 @@ OPERATIONS |= {
     np.sin: _wave(1),
     np.tan: lambda tracer, a: np.sin(a) / np.cos(a),
     np.arctan: _arctan,
+    np.arcsin: lambda tracer, a: 2 * np.arctan(a / (1 + np.sqrt(1 - a * a))),
     np.arccos: lambda tracer, a: 4 * np.arctan(np.sqrt(1 - a) / (2**0.5 + np.sqrt(1 + a))),
 }

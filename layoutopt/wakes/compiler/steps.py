@@ -1,59 +1,65 @@
 """The steps of a sweep, written once for every model, and emitted as vector code.
 
-Each step takes addresses in a block: its header, a turbine's row, the curve table. A step whose name
-ends in `_back` carries derivatives the other way, in a second block of the same shape.
+Each step takes addresses: a block's header, the table of `curves.py`, and turbines' rows. A step whose name
+ends in `_back` carries derivatives the other way, in a second block of the same shape, `shift` bytes on.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from llvmlite import ir
 
+from layoutopt.wakes import blockage
 from layoutopt.wakes.compiler import block as b
-from layoutopt.wakes.compiler.curves import KIND_STRIDE_MS, POWER_COLUMNS, TYPE_COLUMNS
+from layoutopt.wakes.compiler.curves import CURVE_COLUMNS, KIND_STRIDE_MS, TypeRow
+from layoutopt.wakes.compiler.physics import Physics, slots_of
 from layoutopt.wakes.compiler.tracer import Code, Tracer, Value
-from layoutopt.wakes.model import LEAST_DOWNWIND, Point, Source, power_ratio, thrust_ratio
+from layoutopt.wakes.model import (
+    ADDED_TURBULENCE,
+    LEAST_DOWNWIND,
+    Point,
+    Rotor,
+    Source,
+    leaves,
+    power_ratio,
+    thrust_ratio,
+    with_leaves,
+)
 from layoutopt.wakes.models import MODELS
 from layoutopt.wakes.rotor import ROTORS
 from layoutopt.wakes.superposition import SUPERPOSITIONS
 
-
-class Physics(NamedTuple):
-    """All that a kernel is specialised for."""
-
-    model: str
-    superposition: str
-    rotor: str
-    double: bool
-    mixed: bool  # several turbine types
-    veer: float
+_TYPE_COLUMNS = len(TypeRow._fields)
 
 
 class Steps:
-    def __init__(self, physics: Physics, builder: ir.IRBuilder) -> None:
-        self.physics, self.tracer = physics, Tracer(builder, physics.double)
+    def __init__(self, physics: Physics, builder: ir.IRBuilder, header: Code, table: Code) -> None:
+        self.physics, self.slots, self.tracer = physics, slots_of(physics), Tracer(builder, physics.double)
         self.model, self.rule = MODELS[physics.model], ROTORS[physics.rotor]
-        self.superposition = SUPERPOSITIONS[physics.superposition]
-        # With level hubs and no veer, the lower half of a rotor sees the same wakes as the upper.
-        mirrored = not physics.mixed and physics.veer == 0
-        self.points = [(y, abs(z) if mirrored else z) for y, z, _ in self.rule.points]
-        self.distinct = list(dict.fromkeys(self.points))
-        linear = self.superposition.local and not self.superposition.squared and not self.rule.cubic
-        self.pooled = linear or self.model.averages_each_wake  # one sum serves the whole rotor
-        self.sums = 1 if self.pooled else len(self.distinct)
-        sample = self.model.wake(Source(0.5, 0.1, 0.1, 0.1, 0.0))
-        self.wake_type, self.wake_size = type(sample), len(sample)
-        assert b.WAKE + self.wake_size <= b.ROW and b.SUMS + self.sums <= b.HEADER
+        self.superposition, self.header, self.table = SUPERPOSITIONS[physics.superposition], header, table
+        count = len(leaves(self.model.constants))
+        self.constants = with_leaves(
+            self.model.constants, (self.tracer.constant(table, k) for k in range(count))
+        )
+        self.types = self.tracer.offset(table, count)
+        self.largest = {name for one in self.model.accumulators if one.largest for name in one.names}
 
-    def _type(self, types: Code, row: Code) -> list[Value]:
-        columns = TYPE_COLUMNS + len(self.rule.levels)
+    def _load(self, address: Code, slots: Iterable[int]) -> list[Value]:
+        return [self.tracer.load(address, slot) for slot in slots]
+
+    def _store(self, address: Code, slots: Iterable[int], values: Iterable[Value]) -> None:
+        for slot, value in zip(slots, values, strict=False):
+            self.tracer.store(address, slot, value)
+
+    def _type(self, address: Code, slots: Sequence[int]) -> TypeRow:
+        """The farm's one type, or else that which `begin` or `settle` has stored."""
         if self.physics.mixed:
-            return self.tracer.lookup(types, columns, self.tracer.load(row, b.KIND))
-        return [self.tracer.broadcast(types, 1 + k) for k in range(columns)]
+            return TypeRow(*self._load(address, slots))
+        return TypeRow(*(self.tracer.constant(self.types, 1 + k) for k in range(_TYPE_COLUMNS)))
 
-    def _free(self, header: Code) -> list[Value]:
+    def _free(self) -> list[Value]:
         """The undisturbed speed at each rotor point."""
-        speeds = {z: self.tracer.load(header, b.FREE_SPEEDS + k) for k, z in enumerate(self.rule.levels)}
+        speeds = dict(zip(self.rule.levels, self._load(self.header, self.slots.free), strict=True))
         return [speeds[z] for _, z, _ in self.rule.points]
 
     def _mean(self, values: list[Value]) -> Value:
@@ -66,18 +72,20 @@ class Steps:
             groups[weights[key]] = groups.get(weights[key], 0.0) + value
         return sum(weight * total for weight, total in groups.items())
 
-    def begin(self, header: Code, target: Code, types: Code) -> None:
+    def begin(self, target: Code) -> None:
         """Put the turbine in the free wind."""
-        tracer = self.tracer
-        values = self._type(types, target)
-        speed = tracer.load(header, b.WIND_SPEED)
-        tracer.store(header, b.TARGET_DIAMETER, values[0])
-        tracer.store(header, b.TARGET_HUB, values[1])
-        tracer.store(header, b.ADDED_TURBULENCE, 0.0)
-        for k, profile in enumerate(values[TYPE_COLUMNS:]):
-            tracer.store(header, b.FREE_SPEEDS + k, speed * profile)
-        for k in range(self.sums):
-            tracer.store(header, b.SUMS + k, 0.0)
+        tracer, slots, columns = self.tracer, self.slots, _TYPE_COLUMNS + len(self.rule.levels)
+        if self.physics.mixed:
+            values = tracer.lookup(self.types, columns, tracer.load(target, b.KIND))
+        else:
+            values = [tracer.constant(self.types, 1 + k) for k in range(columns)]
+        speed = tracer.load(self.header, b.WIND_SPEED)
+        self._store(self.header, slots.target_type, values)
+        self._store(self.header, slots.free, (speed * profile for profile in values[_TYPE_COLUMNS:]))
+        for slot in (*slots.sums, *slots.felt.values()):
+            tracer.store(self.header, slot, 0.0)
+
+    # Between two turbines
 
     def _within(self, source: Code, target: Code, reach: int) -> tuple[Value, Value, Value]:
         load = self.tracer.load
@@ -90,130 +98,204 @@ class Steps:
         return self.tracer.any(self._within(source, target, b.REACH)[2])
 
     def disturbs(self, source: Code, target: Code) -> Code:
-        """Whether it does now, or did before the source last changed."""
+        """Whether the source matters there now, or did before it last changed."""
+        if any(accumulator.everywhere for accumulator in self.model.accumulators):
+            return ir.IntType(1)(1)
         return self.tracer.any(self._within(source, target, b.OLD_REACH)[2])
 
-    def _pair(self, header: Code, source: Code, target: Code) -> tuple[list[Value], list[Value], Value]:
-        """What one wake depends on, its terms in the target's sums, and the turbulence that it adds."""
-        load = self.tracer.load
-        along, across, near = self._within(source, target, b.REACH)
-        speed, scale = load(source, b.SPEED), load(source, b.INVERSE_DIAMETER)
-        wake = self.wake_type(*(load(source, b.WAKE + k) for k in range(self.wake_size)))
-        # Masking each lane keeps its result the same, whatever the other lanes hold.
-        near = near & (along * scale >= LEAST_DOWNWIND)
-        size, rise = 1.0, 0.0
-        if self.physics.mixed:
-            size = load(header, b.TARGET_DIAMETER) * scale
-            rise = (load(header, b.TARGET_HUB) - load(source, b.HUB)) * scale
-        x = np.maximum(along * scale, LEAST_DOWNWIND)
-        hub = Point(x, across * scale, rise, size / 2, self.physics.veer)
-        felt = {
-            (y, z): self.model.deficit(wake, hub._replace(y=hub.y + y * size, z=hub.z + z * size))
-            for y, z in self.distinct
-        }
-        deficits = [felt[point] for point in self.points]
-        strength = np.where(near, self.superposition.scale(speed), 0.0)
-        terms = [strength * term for term in ([self._mean(deficits)] if self.pooled else felt.values())]
-        added: Value = 0.0
-        if self.model.added_turbulence:
-            points = zip(self.rule.points, deficits, self._free(header), strict=True)
-            losses = [(weight, deficit * free) for (_, _, weight), deficit, free in points]
-            added = np.where(near, self.model.added_turbulence(wake, hub, losses), 0.0)
-        return [along, across, speed, *wake], list(map(self.superposition.term, terms)), added
-
-    def add_wake(self, header: Code, source: Code, target: Code) -> None:
-        tracer = self.tracer
-        _, terms, added = self._pair(header, source, target)
-        for k, term in enumerate(terms):
-            tracer.add_to(header, b.SUMS + k, term)
-        if self.model.added_turbulence:
-            tracer.store(
-                header, b.ADDED_TURBULENCE, np.maximum(added, tracer.load(header, b.ADDED_TURBULENCE))
-            )
-
-    def add_wake_back(self, header: Code, source: Code, target: Code, shift: Code) -> None:
-        tracer = self.tracer
-        header_back, source_back, target_back = (
-            tracer.builder.add(a, shift) for a in (header, source, target)
+    def _hub(self, source: Code, along: Value, across: Value, other: TypeRow) -> Point:
+        """The other turbine's hub, as the source sees it."""
+        own = self._type(source, self.slots.source_type)
+        scale, setting = own.inverse_diameter, own.setting(self.physics.veer)
+        if not self.physics.mixed:
+            return Point(along * scale, across * scale, 0.0, 0.5, setting)
+        size = other.diameter_m * scale
+        return Point(
+            along * scale, across * scale, other.hub_height * size - own.hub_height, size / 2, setting
         )
-        inputs, terms, added = self._pair(header, source, target)
-        seeds = [(term, tracer.load(header_back, b.SUMS + k)) for k, term in enumerate(terms)]
-        if self.model.added_turbulence:
-            largest = added > tracer.load(header, b.ADDED_TURBULENCE) * (1 - 1e-6)
-            seeds.append((added, np.where(largest, tracer.load(header_back, b.ADDED_TURBULENCE), 0.0)))
-        along, across, speed, *wake = tracer.gradient(seeds, inputs)
+
+    def _pair(self, source: Code, target: Code, everywhere: bool) -> tuple[list[Value], dict[int, Value]]:
+        """What the source's effect on the target depends on, and its terms by their slots in the header."""
+        slots, model = self.slots, self.model
+        along, across, near = self._within(source, target, b.REACH)
+        speed, fields = self.tracer.load(source, b.SPEED), self._load(source, slots.wake)
+        wake = with_leaves(slots.wake_shape, fields)
+        hub = self._hub(source, along, across, self._type(self.header, slots.target_type))
+        # Masking each lane keeps its result the same, whatever the other lanes hold.
+        near, hub = near & (hub.x >= LEAST_DOWNWIND), hub._replace(x=np.maximum(hub.x, LEAST_DOWNWIND))
+        terms, losses = {}, []
+        if not everywhere:
+            size, radius = 2 * hub.radius, hub.radius if self.rule.whole_disc else 0.0
+            felt = {
+                (y, z): model.deficit(
+                    wake, hub._replace(y=hub.y + y * size, z=hub.z + z * size, radius=radius), self.constants
+                )
+                for y, z in slots.distinct
+            }
+            deficits = [felt[point] for point in slots.points]
+            strength = np.where(near, self.superposition.scale(speed), 0.0)
+            for slot, deficit in zip(
+                slots.sums, [self._mean(deficits)] if slots.pooled else felt.values(), strict=True
+            ):
+                terms[slot] = self.superposition.term(strength * deficit)
+            points = zip(self.rule.points, deficits, self._free(), strict=True)
+            losses = [(weight, deficit * free) for (_, _, weight), deficit, free in points]
+        for accumulator in model.accumulators:
+            if accumulator.everywhere == everywhere:
+                values = accumulator.terms(wake, Rotor(hub, losses), self.constants)
+                for name, value in zip(accumulator.names, values, strict=True):
+                    terms[slots.felt[name]] = value if everywhere else np.where(near, value, 0.0)
+        return [along, across, speed, *fields], terms
+
+    def _gather(self, source: Code, target: Code, everywhere: bool) -> None:
+        largest = {self.slots.felt[name] for name in self.largest}
+        for slot, term in self._pair(source, target, everywhere)[1].items():
+            total = self.tracer.load(self.header, slot)
+            self.tracer.store(self.header, slot, np.maximum(term, total) if slot in largest else total + term)
+
+    def _gather_back(self, source: Code, target: Code, shift: Code, everywhere: bool) -> None:
+        tracer, largest = self.tracer, {self.slots.felt[name] for name in self.largest}
+        header_back, source_back, target_back = (
+            tracer.builder.add(a, shift) for a in (self.header, source, target)
+        )
+        inputs, terms = self._pair(source, target, everywhere)
+        seeds = []
+        for slot, term in terms.items():
+            weight = tracer.load(header_back, slot)
+            if slot in largest:
+                weight = np.where(term > tracer.load(self.header, slot) * (1 - 1e-6), weight, 0.0)
+            seeds.append((term, weight))
+        along, across, speed, *fields = tracer.gradient(seeds, inputs)
         for slot, slope in ((b.ALONG, along), (b.ACROSS, across)):
             tracer.add_to(target_back, slot, slope)
             tracer.add_to(source_back, slot, -slope)
-        tracer.add_to(source_back, b.SPEED, speed)
-        for k, slope in enumerate(wake):
-            tracer.add_to(source_back, b.WAKE + k, slope)
+        for slot, slope in zip((b.SPEED, *self.slots.wake), (speed, *fields), strict=True):
+            tracer.add_to(source_back, slot, slope)
 
-    def _inflow(self, header: Code, sums: list[Value]) -> Value:
+    def add_wake(self, source: Code, target: Code) -> None:
+        self._gather(source, target, everywhere=False)
+
+    def add_wake_back(self, source: Code, target: Code, shift: Code) -> None:
+        self._gather_back(source, target, shift, everywhere=False)
+
+    def add_far_field(self, source: Code, target: Code) -> None:
+        """What acts beyond the wake's reach too. Most models have none, and this is then empty."""
+        self._gather(source, target, everywhere=True)
+
+    def add_far_field_back(self, source: Code, target: Code, shift: Code) -> None:
+        self._gather_back(source, target, shift, everywhere=True)
+
+    def clear_blockage(self, target: Code) -> None:
+        self._store(target, self.slots.blockage, [0.0])
+
+    def add_blockage(self, source: Code, target: Code) -> None:
+        """From the state in which the last sweep left the source, whether it is upstream or downstream."""
+        slots = self.slots
+        if self.physics.blockage:
+            along, across, _ = self._within(source, target, b.REACH)
+            hub = self._hub(source, along, across, self._type(target, slots.source_type))
+            induction = blockage.Induction(*self._load(source, slots.induction))
+            wake = with_leaves(slots.wake_shape, self._load(source, slots.wake))
+            free = (
+                self.tracer.load(self.header, b.WIND_SPEED)
+                * self._type(source, slots.source_type).hub_profile
+            )
+            loss = blockage.signed_loss(induction, hub, self.model, wake, self.constants)
+            self.tracer.add_to(target, slots.blockage[0], free * loss)
+
+    # At one turbine
+
+    def _inflow(self, row: Code, sums: list[Value]) -> Value:
         def average(speeds: list[Value]) -> Value:
             if not self.rule.cubic:
                 return self._mean(speeds)
             return self._mean([np.maximum(speed, 0.0) ** 3 for speed in speeds]) ** (1 / 3)
 
-        free, behind = self._free(header), self.superposition.speed
-        if self.pooled:
-            return np.maximum(behind(average(free), sums[0]), 0.0)
-        total = dict(zip(self.distinct, sums, strict=True))
-        return np.maximum(average([behind(u, total[p]) for u, p in zip(free, self.points, strict=True)]), 0.0)
+        free, behind = self._free(), self.superposition.speed
+        if self.slots.pooled:
+            speed = behind(average(free), sums[0])
+        else:
+            total = dict(zip(self.slots.distinct, sums, strict=True))
+            speed = average(
+                [behind(u, total[point]) for u, point in zip(free, self.slots.points, strict=True)]
+            )
+        return np.maximum(speed - sum(self._load(row, self.slots.blockage)), 0.0)
 
     def _operate(
-        self, header: Code, row: Code, tables: tuple[Code, ...]
-    ) -> tuple[list[Value], dict[int, Value]]:
-        """A turbine's inputs once all wakes are summed, and the slots of its row that follow from them."""
-        tracer, model = self.tracer, self.model
-        types, power_table, ct_table = tables
-        sums = [tracer.load(header, b.SUMS + k) for k in range(self.sums)]
-        added, ambient = tracer.load(header, b.ADDED_TURBULENCE), tracer.load(header, b.AMBIENT_TURBULENCE)
-        yaw, a = tracer.load(row, b.YAW), tracer.load(row, b.INDUCTION)
-        diameter, hub, cut_out, density_factor, margin = self._type(types, row)[:TYPE_COLUMNS]
+        self, row: Code, curves: Sequence[Code]
+    ) -> tuple[dict[int, Value], list[Value], dict[int, Value]]:
+        """A turbine's inputs in the header, its controls, and the slots of its row that follow."""
+        tracer, model, slots, constants = self.tracer, self.model, self.slots, self.constants
+        gathered = {slot: tracer.load(self.header, slot) for slot in (*slots.sums, *slots.felt.values())}
+        wind_speed, ambient = self._load(self.header, (b.WIND_SPEED, b.AMBIENT_TURBULENCE))
+        yaw, a = self._load(row, (b.YAW, b.INDUCTION))
+        own = self._type(self.header, slots.target_type)
         offset = tracer.load(row, b.KIND) * KIND_STRIDE_MS if self.physics.mixed else 0.0
+        power_curve, ct_curve, tilt_curve = (tracer.builder.add(self.table, start) for start in curves)
 
-        def curve(table: Code, speed: Value) -> Value:
-            start, value, slope, cubic = tracer.lookup(table, POWER_COLUMNS, speed + offset)
+        def read(curve: Code, speed: Value) -> Value:
+            start, value, slope, cubic = tracer.lookup(curve, CURVE_COLUMNS, speed + offset)
             run = speed - start
             return np.maximum(value + run * (slope + cubic * run**2), 0.0)
 
-        speed = self._inflow(header, sums)
-        factor = density_factor * (model.yaw_factor(yaw, a) if model.yaw_factor else 1.0)
-        # Cut-out is judged on the inflow itself, so neither yaw nor thin air wins a storm back.
-        effective = np.where(speed > cut_out, speed, np.minimum(speed * factor, cut_out))
-        power = curve(power_table, effective) * power_ratio(a)
-        ct = (model.fixed_ct or curve(ct_table, speed)) * thrust_ratio(a)
-        turbulence = np.sqrt(ambient**2 + added**2) if model.added_turbulence else ambient
-        wake = model.wake(Source(ct, yaw, turbulence, ambient, self.physics.veer))
-        width, slope = model.reach(wake, 6.0 if self.physics.double else 4.2)
-        slots = {b.SPEED: speed, b.POWER: power, b.CT: ct, b.TURBULENCE: turbulence}
-        slots |= {b.INVERSE_DIAMETER: 1 / diameter, b.HUB: hub}
-        slots |= {b.REACH: width * diameter + margin, b.REACH_SLOPE: slope}
-        return [yaw, a, added, *sums], slots | {b.WAKE + k: value for k, value in enumerate(wake)}
+        def tilt_at(speed: Value) -> tuple[Value, Value]:
+            if not self.physics.floating:
+                return own.tilt, 1.0
+            tilt = read(tilt_curve, speed) * (np.pi / 180)
+            return tilt, np.cos(tilt) / np.cos(own.tilt)
 
-    def settle(self, header: Code, row: Code, *tables: Code) -> Code:
-        """Find the turbine's power and its wake. Gives whether its inflow differs from before."""
+        def reduced(factor: Value) -> Value:
+            """Cut-out is judged on the inflow itself, so neither yaw nor thin air wins a storm back."""
+            return np.where(speed > own.cut_out_ms, speed, np.minimum(speed * factor, own.cut_out_ms))
+
+        speed = self._inflow(row, [gathered[slot] for slot in slots.sums])
+        yaw_factor = model.yaw_factor(yaw, a, own.yaw_loss_exponent, constants) if model.yaw_factor else 1.0
+        factor = own.density_factor * yaw_factor
+        if self.physics.floating:
+            factor = factor * tilt_at(speed * factor)[1] ** (own.tilt_loss_exponent / 3)
+        power = read(power_curve, reduced(factor)) * power_ratio(a)
+        tilt, tilt_ratio = tilt_at(speed)
+        ct = model.fixed_ct or read(ct_curve, reduced(yaw_factor) if model.thrust_follows_power else speed)
+        ct = ct * thrust_ratio(a) * (1.0 if model.fixed_ct else tilt_ratio)
+        felt = {name: gathered[slot] for name, slot in slots.felt.items()}
+        turbulence = (
+            np.sqrt(ambient**2 + felt[ADDED_TURBULENCE] ** 2) if ADDED_TURBULENCE in felt else ambient
+        )
+        free_speed, setting = wind_speed * own.hub_profile, own.setting(self.physics.veer)
+        wake = model.wake(
+            Source(ct, yaw, tilt, tilt_ratio, speed, free_speed, turbulence, ambient, felt, setting),
+            constants,
+        )
+        width, slope = model.reach(wake, 6.0 if self.physics.double else 4.2, constants)
+        found = {b.SPEED: speed, b.POWER: power, b.CT: ct, b.TURBULENCE: turbulence}
+        found |= {b.REACH: width * own.diameter_m + own.margin_m, b.REACH_SLOPE: slope}
+        found |= zip(slots.wake, leaves(wake), strict=True)
+        found |= zip(slots.source_type, own, strict=False)
+        if self.physics.blockage:
+            found |= zip(
+                slots.induction, blockage.induction_of(ct, yaw if model.steers else 0.0), strict=True
+            )
+        return gathered, [yaw, a], found
+
+    def settle(self, row: Code, *curves: Code) -> Code:
+        """Find the turbine's power and its wake. Gives whether what it has felt differs from before."""
         tracer = self.tracer
-        _, slots = self._operate(header, row, tables)
-        changed = slots[b.SPEED] != tracer.load(row, b.SPEED)
-        changed = changed | (slots[b.TURBULENCE] != tracer.load(row, b.TURBULENCE))
+        found = self._operate(row, curves)[2]
+        # The wake follows from the inflow and the accumulators; of those only the turbulence has a slot.
+        others = self.slots.felt.keys() - {ADDED_TURBULENCE}
+        changed = found[b.SPEED] != tracer.load(row, b.SPEED)
+        for slot in self.slots.wake if others else [b.TURBULENCE]:
+            changed = changed | (tracer.load(row, slot) != found[slot])
         for old, new in ((b.OLD_REACH, b.REACH), (b.OLD_REACH_SLOPE, b.REACH_SLOPE)):
-            tracer.store(row, old, np.maximum(tracer.load(row, new), slots[new]))
-        for slot, value in slots.items():
-            tracer.store(row, slot, value)
+            tracer.store(row, old, np.maximum(tracer.load(row, new), found[new]))
+        self._store(row, found, found.values())
         return tracer.any(changed)
 
-    def settle_back(self, header: Code, row: Code, shift: Code, *tables: Code) -> None:
+    def settle_back(self, row: Code, shift: Code, *curves: Code) -> None:
         tracer = self.tracer
-        header_back, row_back = (tracer.builder.add(address, shift) for address in (header, row))
-        inputs, slots = self._operate(header, row, tables)
-        outputs = [b.SPEED, b.POWER, *range(b.WAKE, b.WAKE + self.wake_size)]
-        yaw, a, added, *sums = tracer.gradient(
-            [(slots[k], tracer.load(row_back, k)) for k in outputs], inputs
-        )
-        tracer.store(row_back, b.YAW, yaw)
-        tracer.store(row_back, b.INDUCTION, a)
-        tracer.store(header_back, b.ADDED_TURBULENCE, added)
-        for k, slope in enumerate(sums):
-            tracer.store(header_back, b.SUMS + k, slope)
+        header_back, row_back = (tracer.builder.add(address, shift) for address in (self.header, row))
+        gathered, controls, found = self._operate(row, curves)
+        seeds = [(found[slot], tracer.load(row_back, slot)) for slot in (b.SPEED, b.POWER, *self.slots.wake)]
+        slopes = tracer.gradient(seeds, [*controls, *gathered.values()])
+        self._store(row_back, (b.YAW, b.INDUCTION), slopes)
+        self._store(header_back, gathered, slopes[2:])

@@ -78,6 +78,14 @@ class Tracer:
         pointer = self.builder.inttoptr(self.offset(address, item), self.scalar.as_pointer())
         return self.splat(self.builder.load(pointer))
 
+    def constant(self, address: Code, item: int) -> Value:
+        """As `broadcast`, of a scalar that never changes, so that LLVM may move what follows out of loops."""
+        scalar = self.builder.load(
+            self.builder.inttoptr(self.offset(address, item), self.scalar.as_pointer())
+        )
+        scalar.set_metadata("invariant.load", self.builder.module.add_metadata([]))
+        return self.splat(scalar)
+
     def any(self, mask: "Lanes") -> Code:
         bits = ir.IntType(self.width)
         return self.builder.icmp_unsigned("!=", self.builder.bitcast(mask.code, bits), bits(0))

@@ -7,10 +7,14 @@ from layoutopt.wakes.model import WakeModel
 # A model's file has its name, with _ for -, and holds its `MODEL`.
 _NAMES = (
     "dou",
+    "empirical-gauss",
     "gauss",
+    "gch",
     "iea37",
+    "niayifar",
     "park",
     "park-law",
+    "turbopark",
 )
 MODELS: dict[str, WakeModel] = {
     name: import_module(f"{__name__}.{name.replace('-', '_')}").MODEL for name in _NAMES

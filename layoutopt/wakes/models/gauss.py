@@ -6,100 +6,163 @@ so that figures carry over.
 """
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from layoutopt.wakes.model import Point, Source, Value, WakeModel
+from layoutopt.wakes.model import (
+    ADDED_TURBULENCE,
+    Accumulator,
+    Point,
+    Range,
+    Rotor,
+    Source,
+    Value,
+    WakeModel,
+    cosine_loss,
+)
+from layoutopt.wakes.models.common import clip, peak_deficit, tilted_gaussian
 
-ALPHA, BETA = 0.58, 0.077  # of the potential core; the paper's α* is 4α, and its β* is 2β
 SIGMA_Z0 = 8**-0.5  # σz at the end of the potential core, whatever the thrust (Eq. 7.2)
+
+
+class Constants(NamedTuple):
+    ka: Annotated[Value, Range(0, 2, "the growth of σ is ka I + kb")] = 0.38
+    kb: Annotated[Value, Range(1e-4, 0.3, "the growth of σ with no turbulence")] = 0.004
+    alpha: Annotated[Value, Range(0, 5, "how turbulence shortens the potential core; α*/4")] = 0.58
+    beta: Annotated[Value, Range(0.001, 1, "how shear shortens the potential core; β*/2")] = 0.077
+    turbulence_scale: Annotated[Value, Range(0, 2, "the factor on the added turbulence")] = 0.5
+    turbulence_induction: Annotated[Value, Range(0.1, 2, "its exponent of the induction")] = 0.8
+    turbulence_ambient: Annotated[Value, Range(-0.5, 1, "its exponent of the ambient turbulence")] = 0.1
+    turbulence_distance: Annotated[Value, Range(-2, 0, "its exponent of the distance")] = -0.32
+
+
+class Deflection(NamedTuple):
+    """FLORIS gives it a core and a width of its own, with C_T cos γ in the place of C_T."""
+
+    tan_theta: Value  # of the skew angle θ_c0 (Eq. 6.12)
+    x0: Value
+    growth_y: Value  # k / σy0
+    growth_z: Value
+    scale: Value  # the factor before the logarithm of Eq. 7.4
+    sqrt_ct: Value
 
 
 class Wake(NamedTuple):
     ct_cos_yaw: Value  # C_T cos γ of Eq. 7.1, where C_T is the yawed rotor's
     k: Value  # the growth rate, k_y = k_z
-    x0: Value  # the length of the potential core (Eq. 7.3)
+    inverse_x0: Value  # over the length of the potential core (Eq. 7.3)
+    x0: Value
     sigma_rotor: Value  # σ just behind the rotor
-    aspect: Value  # σy / σz at the end of the core
-    tan_theta: Value  # of the skew angle θ_c0 (Eq. 6.12)
-    # FLORIS's deflection has a core and a width of its own, with C_T cos γ in the place of C_T.
-    deflection_x0: Value
-    deflection_sigma0: Value
-    deflection_scale: Value  # the factor before the logarithm of Eq. 7.4
-    sqrt_ct: Value
+    sigma_y0: Value  # at the end of the core
     added_turbulence_1d: Value  # one diameter downwind
+    deflection: Deflection
 
 
-def wake(source: Source) -> Wake:
-    cos = np.cos(source.yaw)
-    ct = np.minimum(np.maximum(source.ct, 1e-4), 0.9999) * cos
-    ct_cos_yaw = ct * cos
-    root, yawed_root = np.sqrt(1 - ct), np.sqrt(1 - ct_cos_yaw)
-    c0, yawed_c0 = ct / (1 + root), ct_cos_yaw / (1 + yawed_root)  # C0 = 1 - root, without the cancellation
-    k = 0.38 * source.turbulence + 0.004
-    core = cos / (2**0.5 * (4 * ALPHA * source.turbulence + 2 * BETA * c0))
-    aspect = cos * math.cos(source.veer)
-    theta = -0.3 * source.yaw / cos * yawed_c0
-    sigma0 = SIGMA_Z0 * np.sqrt((1 + yawed_root) / (1 + root))
+def yawed_ct(source: Source) -> Value:
+    """C_T, as FLORIS has it."""
+    return clip(source.ct, 1e-4 * source.tilt_ratio, 0.9999 * source.tilt_ratio) * np.cos(source.yaw)
+
+
+def axial_induction(source: Source) -> Value:
+    """a = (1 - √(1 - C_T cos γ)) / 2 cos γ."""
+    ct = yawed_ct(source)
+    return ct / (2 + 2 * np.sqrt(np.maximum(1 - ct * np.cos(source.yaw), 0.0)))
+
+
+def _root(ct: Value) -> Value:
+    return np.sqrt(np.maximum(1 - ct, 1e-6))
+
+
+def _core(ct: Value, yaw: Value, turbulence: Value, c: Constants) -> Value:
+    """x0 of Eq. 7.3, over 1 + √(1 - C_T). ct / (1 + root) is 1 - root, without the cancellation."""
+    return np.cos(yaw) / (2**0.5 * (4 * c.alpha * turbulence + 2 * c.beta * (ct / (1 + _root(ct)))))
+
+
+def deflection_of(source: Source, yaw: Value, c: Constants) -> Deflection:
+    """For the source's own thrust and turbulence, and the yaw that steers its wake."""
+    ct, cos = yawed_ct(source), np.cos(yaw)
+    root, yawed_root = _root(ct), _root(ct * cos)
+    c0, k = ct / (1 + root), c.ka * source.turbulence + c.kb
+    theta = -0.3 * yaw / cos * (ct * cos / (1 + yawed_root))
+    sigma_z0, aspect = SIGMA_Z0 * np.sqrt((1 + yawed_root) / (1 + root)), cos * math.cos(source.setting.veer)
     e0 = c0**2 - 3 * math.exp(1 / 12) * c0 + 3 * math.exp(1 / 3)
-    induction = yawed_c0 / (2 * cos)
-    return Wake(
-        ct_cos_yaw=ct_cos_yaw,
-        k=k,
-        x0=core * (1 + root),
-        sigma_rotor=0.501 * np.sqrt(ct / 2),
-        aspect=aspect,
+    return Deflection(
         tan_theta=np.tan(theta),
-        deflection_x0=core * (1 + yawed_root),
-        deflection_sigma0=sigma0,
-        deflection_scale=theta * e0 / 5.2 * sigma0 / k * np.sqrt(aspect / ct),
+        x0=_core(ct, yaw, source.turbulence, c) * (1 + yawed_root),
+        growth_y=k / sigma_z0 / aspect,
+        growth_z=k / sigma_z0,
+        scale=theta * e0 / 5.2 * sigma_z0 / k * np.sqrt(aspect / ct),
         sqrt_ct=np.sqrt(ct),
-        added_turbulence_1d=0.5 * induction**0.8 * source.ambient_turbulence**0.1,
     )
 
 
-def deflection(wake: Wake, x: Value) -> Value:
+def wake_of(source: Source, turbulence: Value, deflection: Deflection, c: Constants) -> Wake:
+    """A wake that recovers as in this turbulence."""
+    ct, cos = yawed_ct(source), np.cos(source.yaw)
+    x0 = _core(ct, source.yaw, turbulence, c) * (1 + _root(ct))
+    added = (
+        axial_induction(source) ** c.turbulence_induction * source.ambient_turbulence**c.turbulence_ambient
+    )
+    return Wake(
+        ct_cos_yaw=ct * cos,
+        k=c.ka * turbulence + c.kb,
+        inverse_x0=1 / x0,
+        x0=x0,
+        sigma_rotor=0.501 * np.sqrt(ct / 2),
+        sigma_y0=SIGMA_Z0 * cos * math.cos(source.setting.veer),
+        added_turbulence_1d=c.turbulence_scale * added,
+        deflection=deflection,
+    )
+
+
+def centre(path: Deflection, x: Value) -> Value:
     """δ of Eq. 7.4: straight along the potential core, then bending back to the wind."""
-    growth = wake.k * np.maximum(x - wake.deflection_x0, 0.0) / wake.deflection_sigma0
-    width = 1.6 * np.sqrt((1 + growth / wake.aspect) * (1 + growth))  # 1.6 √(σy σz / σy0 σz0)
-    root = wake.sqrt_ct
+    far, root = np.maximum(x - path.x0, 0.0), path.sqrt_ct
+    width = 1.6 * np.sqrt((1 + path.growth_y * far) * (1 + path.growth_z * far))  # 1.6 √(σy σz / σy0 σz0)
     logarithm = np.log((1.6 + root) * (width - root) / ((1.6 - root) * (width + root)))
-    return wake.tan_theta * np.minimum(x, wake.deflection_x0) + wake.deflection_scale * logarithm
+    return path.tan_theta * np.minimum(x, path.x0) + path.scale * logarithm
 
 
-def deficit(wake: Wake, at: Point) -> Value:
-    """Δu / u of Eq. 7.1, with the widths of Eq. 7.2. Along the core they go linearly from the rotor's."""
-    core_fraction = np.minimum(at.x / wake.x0, 1.0)
-    common = (1 - core_fraction) * wake.sigma_rotor + wake.k * np.maximum(at.x - wake.x0, 0.0)
-    inverse_sigma_y = 1 / (common + core_fraction * SIGMA_Z0 * wake.aspect)
-    inverse_sigma_z = 1 / (common + core_fraction * SIGMA_Z0)
-    peak = 1 - np.sqrt(np.maximum(1 - wake.ct_cos_yaw / 8 * inverse_sigma_y * inverse_sigma_z, 0.0))
-    y = at.y - deflection(wake, at.x)
-    cos, sin = math.cos(at.veer), math.sin(at.veer)  # veer tilts the ellipse
-    vertical = np.exp((cos * at.z - sin * y) ** 2 * (-0.5 * inverse_sigma_z**2))
-    return peak * vertical * np.exp((cos * y + sin * at.z) ** 2 * (-0.5 * inverse_sigma_y**2))
+def widths(wake: Wake, x: Value) -> tuple[Value, Value]:
+    """σy and σz of Eq. 7.2. Along the core they go linearly from the rotor's."""
+    core_fraction = np.minimum(x * wake.inverse_x0, 1.0)
+    common = (1 - core_fraction) * wake.sigma_rotor + wake.k * np.maximum(x - wake.x0, 0.0)
+    return common + core_fraction * wake.sigma_y0, common + core_fraction * SIGMA_Z0
 
 
-def added_turbulence(wake: Wake, at: Point, losses: list[tuple[float, Value]]) -> Value:
-    """Crespo and Hernández's I₊ = 0.5 a^0.8 I₀^0.1 x^-0.32, within 15 diameters behind and 2 aside.
+def deficit(wake: Wake, at: Point, c: object) -> Value:
+    """Δu / u of Eq. 7.1."""
+    inverse_y, inverse_z = (1 / sigma for sigma in widths(wake, at.x))
+    shape = tilted_gaussian(at.y - centre(wake.deflection, at.x), at.z, inverse_y, inverse_z, at.setting.veer)
+    return peak_deficit(wake.ct_cos_yaw, inverse_y * inverse_z) * shape
 
-    It is scaled by the fraction of the rotor that loses over 0.05 m/s.
-    """
-    overlap = sum(np.where(loss > 0.05, weight, 0.0) for weight, loss in losses)
-    return np.where(
-        (at.x <= 15.0001) & (np.abs(at.y) < 2), overlap * wake.added_turbulence_1d * at.x**-0.32, 0.0
-    )
+
+def added_turbulence(wake: Wake, rotor: Rotor, c: Constants) -> list[Value]:
+    """Crespo and Hernández's I₊ = 0.5 a^0.8 I₀^0.1 x^-0.32, within 15 diameters behind and 2 aside."""
+    x, y = rotor.hub.x, rotor.hub.y
+    added = rotor.overlap * wake.added_turbulence_1d * x**c.turbulence_distance
+    return [np.where((x <= 15.0001) & (np.abs(y) < 2), added, 0.0)]
+
+
+def reach(wake: Wake, sigmas: float, c: object) -> tuple[Value, Value]:
+    return sigmas * SIGMA_Z0, sigmas * wake.k + np.abs(wake.deflection.tan_theta)
+
+
+def outline(wake: Wake, x: Value, c: object) -> tuple[Value, Value]:
+    return centre(wake.deflection, x), 2 * widths(wake, x)[0]
 
 
 MODEL = WakeModel(
     summary="Gaussian with deflection and added turbulence (Bastankhah and Porté-Agel 2016), as in FLORIS",
-    wake=wake,
+    constants=Constants(),
+    wake=lambda source, c: wake_of(source, source.turbulence, deflection_of(source, source.yaw, c), c),
     deficit=deficit,
-    reach=lambda wake, sigmas: (sigmas * SIGMA_Z0, sigmas * wake.k + np.abs(wake.tan_theta)),
+    reach=reach,
     superposition="rss-free",
     rotor="grid3",
-    yaw_factor=lambda yaw, induction: np.cos(yaw) ** (1.88 / 3),
-    added_turbulence=added_turbulence,
+    outline=outline,
+    yaw_factor=cosine_loss,
+    accumulators=(Accumulator((ADDED_TURBULENCE,), added_turbulence, largest=True),),
     feels_veer=True,
 )
