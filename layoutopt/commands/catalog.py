@@ -1,10 +1,15 @@
 """The commands that help a user start: what is built in, and a case file to edit."""
 
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from layoutopt.commands.console import Output, reporting
+
+if TYPE_CHECKING:
+    from layoutopt.report.tables.table import TextTable
 
 # Each subject with the flag that takes its names.
 _SUBJECTS = {
@@ -31,7 +36,23 @@ def list_builtins(subject: str | None, as_json: bool) -> None:
             TextTable(f"{key.capitalize()} ({_SUBJECTS[key]})", (), list(names.items()))
             for key, names in found.items()
         )
+        if subject == "models":
+            output.show(_constants())
         output.show_json(found)
+
+
+def _constants() -> Iterator["TextTable"]:
+    from layoutopt.report.tables.table import TextTable
+    from layoutopt.wakes import MODELS
+
+    for name, model in MODELS.items():
+        rows = [
+            (key, limits.meaning, f"{default:g}", f"{limits.low:g} to {limits.high:g}")
+            for key, (default, limits) in model.declared.items()
+        ]
+        if rows:
+            header = ("Name", "Meaning", "Default", "Range")
+            yield TextTable(f"Constants of {name} (--wake-param NAME=VALUE)", header, rows, labels=2)
 
 
 def _descriptions(subject: str) -> dict[str, str]:

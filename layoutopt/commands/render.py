@@ -10,7 +10,17 @@ from layoutopt.commands.options import NUMBER
 _KINDS = ("png", "pdf", "svg")
 _WIND_HELP = "Where the wind comes from; repeat it for more panels (default: the main direction)."
 _CUT_HELP = "Cut across the wake this far behind a turbine; may be repeated."
-_OUTPUT_HELP = "A .png, .pdf or .svg file (default: a PNG in the result's folder)."
+PICTURE_HELP = "A .png, .pdf or .svg file (default: a PNG in the result's folder)."
+
+
+def picture_kind(path: Path | None) -> str:
+    """The format that `-o` asks for."""
+    from layoutopt.farm import InputError
+
+    kind = "png" if path is None else path.suffix.lower().lstrip(".")
+    if kind not in _KINDS:
+        raise InputError(f"{path}: -o must name a file that ends in .png, .pdf or .svg")
+    return kind
 
 
 @click.command()
@@ -22,7 +32,7 @@ _OUTPUT_HELP = "A .png, .pdf or .svg file (default: a PNG in the result's folder
 @click.option("--alone", is_flag=True, help="Leave the other turbines' wakes out of a cross-section.")
 @click.option("--resolution", type=int, metavar="N", help="Flow points along a side (default 320).")
 @click.option("--dpi", type=NUMBER, metavar="N", help="Dots per inch of a PNG (default 150).")
-@click.option("-o", "--output", "path", type=click.Path(path_type=Path), metavar="FILE", help=_OUTPUT_HELP)
+@click.option("-o", "--output", "path", type=click.Path(path_type=Path), metavar="FILE", help=PICTURE_HELP)
 @click.option("--quiet", is_flag=True, help="Show only notices and errors.")
 def render(
     result: Path,
@@ -42,15 +52,12 @@ def render(
     """
     output = Output(quiet=quiet)
     with reporting(output):
-        from layoutopt.farm import InputError
         from layoutopt.formats.results.folder import ResultFolder
         from layoutopt.formats.results.names import compared
         from layoutopt.formats.results.result_file import load_result
         from layoutopt.formats.results.writing import write_atomic
 
-        kind = "png" if path is None else path.suffix.lower().lstrip(".")
-        if kind not in _KINDS:
-            raise InputError(f"{path}: -o must name a file that ends in .png, .pdf or .svg")
+        kind = picture_kind(path)
         parts = {part: load_result(folder) for part, folder in compared(result).items()}
         loaded = None if parts else load_result(result)
 

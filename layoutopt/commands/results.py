@@ -62,6 +62,9 @@ def deliver(
             if comparison:
                 folder.add(report_files(labelled(results), tables))
         output.say(f"Saved in {folder.path}" + f"; open {folder.path / 'report.html'}" * plots)
+        if searched and not any(result.interrupted for result in results.values()):
+            place = f'"{folder.path}"' if " " in str(folder.path) else folder.path
+            output.say(f"To see whether the gain holds under other models: wfopt check {place}", "dim")
         output.show_json(saved if comparison else next(iter(saved.values())))
 
 
