@@ -54,8 +54,8 @@ def check(
             sequential = rival.design
 
         from layoutopt.commands.progress import progress_display
-        from layoutopt.report.cross_check import cross_check
         from layoutopt.report.tables.cross_check import check_tables
+        from layoutopt.report.tables.model_scores import cross_check
         from layoutopt.wakes.settings import mention_cautions
 
         output.say("Scoring under every model. A model's first use compiles it, which takes a while.", "dim")

@@ -7,8 +7,8 @@ import pytest
 
 from layoutopt.farm import WakeSettings
 from layoutopt.formats.results.folder import ResultFolder
-from layoutopt.report.cross_check import Gain, settings_to_check
 from layoutopt.report.tables.cross_check import verdict
+from layoutopt.report.tables.model_scores import Gain, settings_to_check
 
 
 def test_a_comparison_is_scored_as_aep_scores_it(wfopt):

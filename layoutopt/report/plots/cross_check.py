@@ -6,9 +6,9 @@ from textwrap import fill
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from layoutopt.report.cross_check import CrossCheck
 from layoutopt.report.plots.style import BLUE, GREY, INK, ORANGE, as_text, dress, new_figure
 from layoutopt.report.tables.cross_check import LEAST_GAIN_PERCENT, model_label, percent, verdict
+from layoutopt.report.tables.model_scores import CrossCheck
 from layoutopt.report.tables.table import gain_percent
 
 

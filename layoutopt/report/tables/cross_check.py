@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from layoutopt.report.cross_check import CrossCheck, Gain
+from layoutopt.report.tables.model_scores import CrossCheck, Gain
 from layoutopt.report.tables.table import TextTable, gwh, shortened
 from layoutopt.wakes import MODELS
 
@@ -54,8 +54,8 @@ def verdict(gain: Gain, own: str, direction_sigma_deg: float) -> str:
     if not holds:
         first = f"No model shows a clear gain over {gain.base} ({_span(exact.values())})"
     elif len(holds) == len(exact):
-        first = f"{subject} holds under every model{' with yaw' * bool(gain.subject == 'Yaw' or gain.without_say)}"
-        first += f" ({_span(exact.values())})"
+        which = " with yaw" if gain.subject == "Yaw" or gain.without_say else ""
+        first = f"{subject} holds under every model{which} ({_span(exact.values())})"
         if exact.get(own, 0.0) > 2 * max(others):
             first += f", though no other gives half of what {own} does"
     elif holds == [own]:
