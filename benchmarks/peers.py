@@ -106,6 +106,7 @@ def serial_refine(case: Case, design: Design) -> Design:
 def pywake_model(case: Case, yawed: bool = False) -> "WindFarmModel":
     """PyWake's own set-up of the case's model. Its turbines lose in yaw as ours do with an exponent of 3."""
     from py_wake.deficit_models import SelfSimilarityDeficit2020
+    from py_wake.deficit_models.utils import ct2a_mom1d
     from py_wake.deflection_models import JimenezWakeDeflection
     from py_wake.literature.gaussian_models import Bastankhah_PorteAgel_2014, Niayifar_PorteAgel_2016
     from py_wake.literature.noj import Jensen_1983
@@ -132,7 +133,7 @@ def pywake_model(case: Case, yawed: bool = False) -> "WindFarmModel":
     model = {
         "niayifar": Niayifar_PorteAgel_2016,
         "turbopark": Nygaard_2022,
-        "park": lambda *farm: Jensen_1983(*farm, k=0.04),
+        "park": lambda *farm: Jensen_1983(*farm, k=0.04, ct2a=ct2a_mom1d),
         "iea37": lambda *farm: Bastankhah_PorteAgel_2014(*farm, k=0.0324555),
     }[case.wake.model](site, turbines)
     parts = {
@@ -165,6 +166,48 @@ def pywake_power_kw(model: "WindFarmModel", case: Case, design: Design | None = 
         **yaw,
     )
     return found[2][:, row, column].T / 1000
+
+
+def foxes_power_kw(case: Case) -> Floats:
+    """FOXES's nearest to the case's model, at the hub point alone, which is its fastest rotor rule."""
+    import foxes
+    import foxes.variables as names
+    import pandas as pd
+    from foxes.models.wake_models import ti, wind
+
+    turbine, rose, book = case.turbines[0], case.rose, foxes.models.ModelBook()
+    speed = turbine.power_kw.speed_ms
+    curves = pd.DataFrame(
+        {
+            "ws": speed,
+            "P": turbine.power_kw.values,
+            "ct": np.interp(speed, turbine.ct.speed_ms, turbine.ct.values),
+        }
+    )
+    book.turbine_types["own"] = foxes.models.turbine_types.PCtFile(
+        curves, D=turbine.diameter_m, H=turbine.hub_height_m, P_unit="kW"
+    )
+    book.wake_models["added"] = ti.CrespoHernandezTIWake(superposition="ti_max", ka=0.38, kb=0.004)
+    book.wake_models["own"] = {
+        "gauss": lambda: wind.Bastankhah2016("ws_quadratic_amb", ka=0.38, kb=0.004, induction="Betz"),
+        "niayifar": lambda: wind.Bastankhah2014("ws_linear", ka=0.3837, kb=0.003678, induction="Betz"),
+        "turbopark": lambda: wind.TurbOParkWake(
+            "ws_quadratic_amb", ka=0.04, ti_var=names.AMB_TI, induction="Betz"
+        ),
+        "park": lambda: wind.JensenWake("ws_quadratic_amb", k=0.04, induction="Betz"),
+        "iea37": lambda: wind.Bastankhah2014("ws_quadratic_amb", k=0.0324555, induction="Betz"),
+    }[case.wake.model]()
+    farm = foxes.WindFarm()
+    for position in zip(case.start.x_m, case.start.y_m, strict=True):
+        farm.add_turbine(foxes.Turbine(np.array(position), turbine_models=["own"]), verbosity=0)
+    winds = pd.DataFrame({names.WS: rose.speed_ms, names.WD: rose.direction_deg, names.TI: rose.turbulence})
+    states = foxes.input.states.StatesTable(winds, [*winds, names.RHO], fixed_vars={names.RHO: 1.225})
+    models = ["own"] + ["added"] * (case.wake.model in ("gauss", "niayifar"))
+    algorithm = foxes.algorithms.Downwind(
+        farm, states, models, rotor_model="centre", partial_wakes="centre", mbook=book, verbosity=0
+    )
+    with foxes.Engine.new("single", verbosity=0):
+        return algorithm.calc_farm()[names.P].to_numpy()
 
 
 def peer_power_kw(case: Case, design: Design | None = None) -> Floats:
