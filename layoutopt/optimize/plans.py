@@ -57,8 +57,8 @@ def _sweep_seconds(problem: Problem) -> float:
 
 
 def _pass_seconds(problem: Problem) -> float:
-    """One pass of the yaw table, which tries about ten angles for each turbine."""
-    return 9 * problem.case.count * _sweep_seconds(problem)
+    """One pass of the yaw table: some twenty trials of every turbine, a gradient and a score."""
+    return 25 * _sweep_seconds(problem)
 
 
 def _polishing(problem: Problem, search: Search, jobs: int) -> Step:
@@ -71,11 +71,11 @@ def _polishing(problem: Problem, search: Search, jobs: int) -> Step:
 
 
 def _passes(problem: Problem, search: Search, least: int) -> int:
-    return int(np.clip(0.2 * _core_seconds(problem, search) / max(_pass_seconds(problem), 1e-4), least, 6))
+    return int(np.clip(0.2 * _core_seconds(problem, search) / max(_pass_seconds(problem), 1e-4), least, 4))
 
 
 def _steering(problem: Problem, name: str, jobs: int, passes: int) -> Step:
-    seconds = _pass_seconds(problem) * min(passes, 3)  # most winds settle within three
+    seconds = _pass_seconds(problem) * passes
     algorithm = yaw_table.Steering(passes, _slices(seconds / 2))
     return Step(name, algorithm, jobs, seconds, binding=True)
 
@@ -88,21 +88,21 @@ def _finalists(problem: Problem, chains: int) -> int:
 def _joint_finish(problem: Problem, search: Search, jobs: int) -> list[Step]:
     return [
         _polishing(problem, search, jobs),
-        _steering(problem, "final yaw", 1, _passes(problem, search, 1)),
+        _steering(problem, "final yaw", 1, _passes(problem, search, 2)),
     ]
 
 
 def _auto(problem: Problem, goal: str, search: Search) -> list[Step]:
     if goal == "yaw":
         return [
-            _steering(problem, "yaw table", 1, _passes(problem, search, 1 if search.effort == "quick" else 2))
+            _steering(problem, "yaw table", 1, _passes(problem, search, 2 if search.effort == "quick" else 3))
         ]
     first = _annealing(problem, search, goal == "joint")
     jobs = _finalists(problem, first.jobs)
     if goal == "joint":
         return [
             first,
-            _steering(problem, "yaw table", jobs, 1),
+            _steering(problem, "yaw table", jobs, 2),
             *_joint_finish(problem, search, jobs),
         ]
     steps = [first, _polishing(problem, search, jobs)]

@@ -42,7 +42,7 @@ class Problem:
 
     @property
     def live_winds(self) -> Ints:
-        """The winds in which wakes can cost power, in the engine's order."""
+        """The winds in which wakes can cost power, by direction and then by speed."""
         return self.prepared(_live_winds)
 
     def centred(self, candidate: Candidate) -> Floats:
@@ -95,7 +95,8 @@ def _from_bytes(case: bytes) -> Problem:
 
 
 def _live_winds(problem: Problem) -> Ints:
-    case, winds = problem.case, problem.exact.winds
+    case = problem.case
+    winds = np.lexsort((case.rose.speed_ms, case.rose.direction_deg))
     deep_wake = replace(case, rose=replace(case.rose, speed_ms=case.rose.speed_ms * 0.55))
     free = problem.free.power_kw
     live = (np.abs(free - score_without_wakes(deep_wake).power_kw) > 1e-3 * free).any(axis=1)

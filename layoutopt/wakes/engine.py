@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from layoutopt.farm import Case, Floats, InputError, Ints
+from layoutopt.farm import Case, Floats, InputError, Ints, WindRose
 from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.wakes.compiler import kernels
 from layoutopt.wakes.compiler.block import Block, Reals, new_block
 from layoutopt.wakes.compiler.curves import tables
-from layoutopt.wakes.compiler.jit import aligned
+from layoutopt.wakes.compiler.jit import VECTOR_BYTES, aligned
 from layoutopt.wakes.compiler.physics import Physics, slots_of
-from layoutopt.wakes.compiler.sweep import compiled
+from layoutopt.wakes.compiler.sweep import address_of, reversing
 from layoutopt.wakes.model import GREEDY_INDUCTION, leaves
 from layoutopt.wakes.models import MODELS
 from layoutopt.wakes.rotor import ROTORS
@@ -45,6 +45,24 @@ def direction_samples(sigma_deg: float) -> tuple[Floats, Floats]:
     steps = np.array([0.0, -1, 1, -2, 2] if sigma_deg else [0.0])
     weights = np.exp(-(steps**2) / 2)
     return steps * sigma_deg, weights / weights.sum()
+
+
+def solving_order(rose: WindRose, lanes: int) -> Ints:
+    """The winds in an order that saves geometry.
+
+    A block holds one direction, or on a fine rose two, whose wakes reach much the same turbines. The blocks
+    that follow hold the same at other speeds, so they keep its order of turbines and its pairs. Winds that
+    do not fill such a block come last, by direction.
+    """
+    order = np.lexsort((rose.speed_ms, rose.direction_deg))
+    counts = np.unique(rose.direction_deg, return_counts=True)[1]
+    together = 2 if len(counts) >= 240 else 1
+    speeds, whole = lanes // together, len(counts) // together * together
+    blocks = counts[:whole].reshape(-1, together).min(axis=1) // speeds
+    group = np.repeat(np.arange(len(counts)) // together, counts)
+    turn = (np.arange(len(order)) - np.repeat(counts.cumsum() - counts, counts)) // speeds
+    left_over = turn >= np.append(blocks, 0)[group]
+    return order[np.lexsort((turn * ~left_over, group, left_over))]
 
 
 class Engine:
@@ -79,7 +97,7 @@ class Engine:
         offsets, sample_weight = direction_samples(case.direction_sigma_deg)
         angle = np.radians(rose.direction_deg + offsets[:, None])
         self.farm = kernels.Farm(
-            compiled(self.physics).address,
+            address_of(self.physics),
             *tables(case, used.tolist(), leaves(self.constants), ROTORS[rotor], self.dtype),
             self.physics.mixed,
             kind.astype(self.dtype),
@@ -87,12 +105,12 @@ class Engine:
             np.sin(angle).astype(self.dtype),
             np.cos(angle).astype(self.dtype),
             sample_weight,
+            np.array(rose.direction_deg, float),
             rose.speed_ms.astype(self.dtype),
             rose.turbulence.astype(self.dtype),
             rose.probability * GWH_PER_KW_YEAR,
         )
-        # Neighbouring lanes then share their geometry, so they can skip the same far pairs.
-        self.winds = np.lexsort((rose.speed_ms, rose.direction_deg))
+        self.winds = solving_order(rose, VECTOR_BYTES // np.dtype(self.dtype).itemsize)
         # UTM northings have steps of half a metre in float32.
         self.centre_m = float(case.start.x_m.mean().round()), float(case.start.y_m.mean().round())
         self._no_yaw = np.zeros((1, 1), self.dtype)
@@ -139,7 +157,7 @@ class Engine:
     ) -> Floats:
         """The first `count` of the `States`."""
         out, memory = np.zeros((count, len(self.case.rose), len(x_m))), self._borrow()
-        kernels.states(self.farm, memory[0], self.winds, *self.inputs(x_m, y_m, yaw_deg, induction), out)
+        kernels.states(self.farm, memory[0], self.winds, self.inputs(x_m, y_m, yaw_deg, induction), out)
         self._idle.append(memory)
         return out
 
@@ -153,7 +171,8 @@ class Engine:
     ) -> Reals:
         """`[turbine][slot]`: all that the sweep finds in the first wind."""
         block = self.new_block()
-        kernels.load(self.farm, block, 0, self.winds[:1], *self.inputs(x_m, y_m, yaw_deg, induction))
+        design = self.inputs(x_m, y_m, yaw_deg, induction)
+        kernels.load(self.farm, block, 0, self.winds[:1], design, self.winds[:0])
         return block.work[block.header :, 0].reshape(-1, block.row)[block.rank[:, 0]]
 
     def aep_gwh(
@@ -175,10 +194,10 @@ class Engine:
             raise InputError("there are no slopes with blockage, which is only for the reported figures")
         by_position = np.zeros((2, len(x_m)))
         by_control = np.zeros((2 * controls, len(self.case.rose), len(x_m)))
-        backward = compiled(self.physics, reverse=True).address
+        backward = address_of(self.physics, reversing)
         block, back = memory = self._borrow()
         design = self.inputs(x_m, y_m, yaw_deg, induction)
-        aep = kernels.slopes(self.farm, block, backward, back, self.winds, *design, by_position, by_control)
+        aep = kernels.slopes(self.farm, block, backward, back, self.winds, design, by_position, by_control)
         self._idle.append(memory)
         by_yaw, by_induction = by_control if controls else np.zeros((2, 0, len(x_m)))
         return Gradient(aep, by_position[0], by_position[1], np.radians(by_yaw), by_induction)

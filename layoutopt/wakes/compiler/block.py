@@ -22,18 +22,15 @@ WIND_SPEED, AMBIENT_TURBULENCE, COMMON_HEADER = range(3)
 # A turbine's row: what the caller sets, what the sweep finds, and how far its wake reaches.
 ALONG, ACROSS, YAW, INDUCTION, KIND = range(5)
 SPEED, POWER, CT, TURBULENCE = range(5, 9)
-REACH, REACH_SLOPE, OLD_REACH, OLD_REACH_SLOPE, COMMON_ROW = range(9, 14)
-
-# What an incremental sweep knows of each row.
-CLEAN, STALE = 0, 1
+REACH, REACH_SLOPE, LISTED_REACH, LISTED_REACH_SLOPE, COMMON_ROW = range(9, 14)
 
 
 class Block(NamedTuple):
     work: Reals
     rank: NDArray[np.int32]  # [turbine, lane]: the turbine's row
     unsorted: Reals  # [sort key or across or rank, turbine, lane]
-    stale: Ints  # [row]: its inputs have changed since the last sweep
-    changed: Ints  # scratch: the rows whose wakes changed in this sweep
+    listed: Ints  # [row][word]: a bit for each row before it whose wake may reach it
+    sources: Ints  # scratch for the reverse sweep
     header: int  # the slots before the first row
     row: int  # the slots of a row
 
@@ -43,4 +40,5 @@ def new_block(count: int, header: int, row: int, dtype: DTypeLike) -> Block:
     work = aligned((header + count * row, lanes), dtype)
     work[header + INDUCTION :: row] = GREEDY_INDUCTION
     rank, unsorted = np.zeros((count, lanes), np.int32), aligned((3, count, lanes), dtype)
-    return Block(work, rank, unsorted, np.zeros(count, np.int64), np.zeros(count, np.int64), header, row)
+    listed = np.zeros((count, (count + 63) // 64), np.int64)
+    return Block(work, rank, unsorted, listed, np.zeros(count, np.int64), header, row)

@@ -33,7 +33,8 @@ class Farm(NamedTuple):
     sin: Reals  # [sample, wind]
     cos: Reals
     sample_weight: Floats
-    speed: Reals  # [wind]
+    direction: Floats  # [wind]
+    speed: Reals
     turbulence: Reals
     weight: Floats  # [wind]: GWh a year for each kW
 
@@ -67,11 +68,16 @@ def address(array: NDArray[np.generic]) -> np.int64:
 
 
 @inlined
+def _blow(farm: Farm, block: Block, lane: int, wind: int | np.integer) -> None:
+    block.work[b.WIND_SPEED, lane] = farm.speed[wind]
+    block.work[b.AMBIENT_TURBULENCE, lane] = farm.turbulence[wind]
+
+
+@inlined
 def put(farm: Farm, block: Block, lane: int, sample: int, wind: int | np.integer, x: Reals, y: Reals) -> None:
     """Give a lane its wind and its layout; `arrange` follows once all lanes have theirs."""
     sin, cos, unsorted = farm.sin[sample, wind], farm.cos[sample, wind], block.unsorted
-    block.work[b.WIND_SPEED, lane] = farm.speed[wind]
-    block.work[b.AMBIENT_TURBULENCE, lane] = farm.turbulence[wind]
+    _blow(farm, block, lane, wind)
     for i in range(len(x)):
         along, across = _to_wind_frame(x[i], y[i], sin, cos)
         unsorted[0, i, lane], unsorted[1, i, lane] = along + _TIE_BREAK * across, across
@@ -85,7 +91,6 @@ def arrange(farm: Farm, block: Block) -> None:
     for i in range(count):
         _rank(unsorted, unsorted[2], i)
     for i in range(count):
-        block.stale[i] = b.STALE
         for lane in range(lanes):
             rank = np.uint32(np.int32(unsorted[2, i, lane]))
             block.rank[i, lane] = rank
@@ -110,11 +115,12 @@ def write(block: Block, lane: int, field: int, values: Reals) -> None:
 
 
 @inlined
-def run(farm: Farm, block: Block) -> None:
-    """Sweep the block, re-solving only its stale rows and what lies downstream of them."""
-    table, power, ct, tilt = address(farm.table), farm.power, farm.ct, farm.tilt
-    stale, changed = address(block.stale), address(block.changed)
-    call(farm.forward, (address(block.work), len(block.stale), table, power, ct, tilt, stale, changed))
+def run(farm: Farm, block: Block, known: bool) -> None:
+    """Sweep the block. `known` says that it has not been arranged since its last sweep."""
+    work, table, listed = address(block.work), address(farm.table), address(block.listed)
+    call(
+        farm.forward, (work, len(block.rank), table, farm.power, farm.ct, farm.tilt, listed, np.int64(known))
+    )
 
 
 @inlined
@@ -139,35 +145,50 @@ def _set(block: Block, winds: Ints, field: int, values: Reals) -> None:
 
 @kernel
 def load(
-    farm: Farm, block: Block, sample: int, winds: Ints, x: Reals, y: Reals, yaw: Reals, induction: Reals
+    farm: Farm,
+    block: Block,
+    sample: int,
+    winds: Ints,
+    design: tuple[Reals, ...],
+    before: Ints,
 ) -> None:
     """Solve one layout in as many of `winds` as there are lanes; spare lanes repeat the last.
 
-    `yaw` and `induction` are `[wind][turbine]`, one row for all winds, or one value for all.
+    `design` is x, y, yaw and induction; the last two are `[wind][turbine]`, one row for all winds, or one
+    value for all. `before` has the winds in which the block last solved this layout and sample, if it did.
+    Where they blew from the same directions, the order of the turbines and their pairs are already known.
     """
-    lanes = block.rank.shape[1]
-    for lane in range(lanes):
-        put(farm, block, lane, sample, winds[min(lane, len(winds) - 1)], x, y)
-    arrange(farm, block)
-    _set(block, winds, b.YAW, yaw)
-    _set(block, winds, b.INDUCTION, induction)
-    run(farm, block)
+    x, y, yaw, induction = design
+    known = len(before) == len(winds)
+    for lane in range(len(before) if known else 0):
+        known &= farm.direction[before[lane]] == farm.direction[winds[lane]]
+    for lane in range(block.rank.shape[1]):
+        wind = winds[min(lane, len(winds) - 1)]
+        if known:
+            _blow(farm, block, lane, wind)
+        else:
+            put(farm, block, lane, sample, wind, x, y)
+    if not known:
+        arrange(farm, block)
+    if not known or len(yaw) > 1:
+        _set(block, winds, b.YAW, yaw)
+    if not known or len(induction) > 1:
+        _set(block, winds, b.INDUCTION, induction)
+    run(farm, block, known)
 
 
 @kernel
-def states(
-    farm: Farm, block: Block, winds: Ints, x: Reals, y: Reals, yaw: Reals, induction: Reals, out: Floats
-) -> None:
+def states(farm: Farm, block: Block, winds: Ints, design: tuple[Reals, ...], out: Floats) -> None:
     """Add each turbine's speed, power, Ct and turbulence, as far as `out[field][wind][turbine]` has room."""
-    lanes = block.rank.shape[1]
-    for first in range(0, len(winds), lanes):
-        some = winds[first : first + lanes]
-        for sample, sample_weight in enumerate(farm.sample_weight):
-            load(farm, block, sample, some, x, y, yaw, induction)
+    count, lanes = block.rank.shape
+    for sample, sample_weight in enumerate(farm.sample_weight):
+        for first in range(0, len(winds), lanes):
+            some = winds[first : first + lanes]
+            load(farm, block, sample, some, design, winds[max(first - lanes, 0) : first])
             for field in range(len(out)):
                 for lane, wind in enumerate(some):
                     row = out[field, wind]
-                    for i in range(len(x)):
+                    for i in range(count):
                         row[i] += sample_weight * block.work[slot(block, i, lane, b.SPEED + field), lane]
 
 
@@ -190,7 +211,7 @@ def energies(farm: Farm, block: Block, x: Reals, y: Reals, yaw: Reals, out: Floa
             for lane in range(lanes):
                 wind, design = divmod(np.uint32(min(first + lane, total - 1)), designs)
                 write(block, lane, b.YAW, yaw[design, wind if yaw.shape[1] == winds else np.uint32(0)])
-            run(farm, block)
+            run(farm, block, False)
             for lane in range(min(lanes, total - first)):
                 wind, design = divmod(np.uint32(first + lane), designs)
                 out[design, wind] += sample_weight * farm.weight[wind] * lane_power(farm, block, lane)
@@ -203,10 +224,7 @@ def slopes(
     backward: int,
     back: Reals,
     winds: Ints,
-    x: Reals,
-    y: Reals,
-    yaw: Reals,
-    induction: Reals,
+    design: tuple[Reals, ...],
     by_position: Floats,
     by_control: Floats,
 ) -> float:
@@ -214,10 +232,10 @@ def slopes(
     count, lanes = block.rank.shape
     table, power, ct, tilt = address(farm.table), farm.power, farm.ct, farm.tilt
     aep = 0.0
-    for first in range(0, len(winds), lanes):
-        some = winds[first : first + lanes]
-        for sample, sample_weight in enumerate(farm.sample_weight):
-            load(farm, block, sample, some, x, y, yaw, induction)
+    for sample, sample_weight in enumerate(farm.sample_weight):
+        for first in range(0, len(winds), lanes):
+            some = winds[first : first + lanes]
+            load(farm, block, sample, some, design, winds[max(first - lanes, 0) : first])
             back[:] = 0
             for lane, wind in enumerate(some):
                 aep += sample_weight * farm.weight[wind] * lane_power(farm, block, lane)
@@ -225,7 +243,7 @@ def slopes(
                     back[slot(block, i, lane, b.POWER), lane] = farm.counts[i]
             call(
                 backward,
-                (address(block.work), count, table, power, ct, tilt, address(back), address(block.changed)),
+                (address(block.work), count, table, power, ct, tilt, address(back), address(block.sources)),
             )
             for lane, wind in enumerate(some):
                 weight, sin, cos = (

@@ -134,6 +134,21 @@ def _arctan(tracer: Tracer, a: Value) -> Value:
     return (half * series(half * half, terms)).derived((a, lambda w: w / (1 + a * a)))
 
 
+def _arccos_terms(count: int) -> list[float]:
+    """arccos(x) / √(1 - x) for x in [0, 1], as a polynomial in 2x - 1 through Chebyshev's nodes."""
+    nodes = np.cos(np.pi * (np.arange(count) + 0.5) / count)
+    values = np.arccos((1 + nodes) / 2) / np.sqrt((1 - nodes) / 2)
+    return np.polynomial.polynomial.polyfit(nodes, values, count - 1).round(13).tolist()
+
+
+_ARCCOS = {True: _arccos_terms(15), False: _arccos_terms(8)}
+
+
+def _arccos(tracer: Tracer, a: Value) -> Value:
+    angle = np.sqrt(1 - abs(a)) * series(2 * abs(a) - 1, _ARCCOS[tracer.double])
+    return np.where(a < 0, np.pi - angle, angle)
+
+
 OPERATIONS |= {
     np.add: _add,
     np.subtract: _subtract,
@@ -162,5 +177,5 @@ OPERATIONS |= {
     np.tan: lambda tracer, a: np.sin(a) / np.cos(a),
     np.arctan: _arctan,
     np.arcsin: lambda tracer, a: 2 * np.arctan(a / (1 + np.sqrt(1 - a * a))),
-    np.arccos: lambda tracer, a: 4 * np.arctan(np.sqrt(1 - a) / (2**0.5 + np.sqrt(1 + a))),
+    np.arccos: _arccos,
 }

@@ -5,6 +5,7 @@ ends in `_back` carries derivatives the other way, in a second block of the same
 """
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from llvmlite import ir
@@ -32,6 +33,15 @@ from layoutopt.wakes.superposition import SUPERPOSITIONS
 _TYPE_COLUMNS = len(TypeRow._fields)
 
 
+class Operation(NamedTuple):
+    """A turbine once all wakes on it are summed."""
+
+    gathered: dict[int, Value]  # its inputs, by their slots in the header
+    controls: list[Value]  # yaw and induction
+    factor: Value  # on the speed at which its power is read
+    slots: dict[int, Value]  # of its row, which follow
+
+
 class Steps:
     def __init__(self, physics: Physics, builder: ir.IRBuilder, header: Code, table: Code) -> None:
         self.physics, self.slots, self.tracer = physics, slots_of(physics), Tracer(builder, physics.double)
@@ -42,7 +52,9 @@ class Steps:
             self.model.constants, (self.tracer.constant(table, k) for k in range(count))
         )
         self.types = self.tracer.offset(table, count)
-        self.largest = {name for one in self.model.accumulators if one.largest for name in one.names}
+        self.largest = {
+            self.slots.felt[name] for one in self.model.accumulators if one.largest for name in one.names
+        }
 
     def _load(self, address: Code, slots: Iterable[int]) -> list[Value]:
         return [self.tracer.load(address, slot) for slot in slots]
@@ -97,11 +109,18 @@ class Steps:
         """Whether the source's wake matters at the target, in any lane."""
         return self.tracer.any(self._within(source, target, b.REACH)[2])
 
-    def disturbs(self, source: Code, target: Code) -> Code:
-        """Whether the source matters there now, or did before it last changed."""
-        if any(accumulator.everywhere for accumulator in self.model.accumulators):
-            return ir.IntType(1)(1)
-        return self.tracer.any(self._within(source, target, b.OLD_REACH)[2])
+    def may_reach(self, source: Code, target: Code) -> Code:
+        return self.tracer.any(self._within(source, target, b.LISTED_REACH)[2])
+
+    def allow_reach(self, row: Code) -> None:
+        """Note how far the list of its targets goes: a little too far, so that it serves other speeds."""
+        reach = self._load(row, (b.REACH, b.REACH_SLOPE))
+        self._store(row, (b.LISTED_REACH, b.LISTED_REACH_SLOPE), (1.05 * value for value in reach))
+
+    def outgrown(self, row: Code) -> Code:
+        """Whether its wake now reaches farther than the list of its targets allows for."""
+        width, slope, listed_width, listed_slope = self._load(row, range(b.REACH, b.COMMON_ROW))
+        return self.tracer.any((width > listed_width) | (slope > listed_slope))
 
     def _hub(self, source: Code, along: Value, across: Value, other: TypeRow) -> Point:
         """The other turbine's hub, as the source sees it."""
@@ -148,21 +167,22 @@ class Steps:
         return [along, across, speed, *fields], terms
 
     def _gather(self, source: Code, target: Code, everywhere: bool) -> None:
-        largest = {self.slots.felt[name] for name in self.largest}
         for slot, term in self._pair(source, target, everywhere)[1].items():
             total = self.tracer.load(self.header, slot)
-            self.tracer.store(self.header, slot, np.maximum(term, total) if slot in largest else total + term)
+            self.tracer.store(
+                self.header, slot, np.maximum(term, total) if slot in self.largest else total + term
+            )
 
-    def _gather_back(self, source: Code, target: Code, shift: Code, everywhere: bool) -> None:
-        tracer, largest = self.tracer, {self.slots.felt[name] for name in self.largest}
-        header_back, source_back, target_back = (
-            tracer.builder.add(a, shift) for a in (self.header, source, target)
-        )
+    def _gather_back(
+        self, source: Code, target: Code, header_back: Code, shift: Code, everywhere: bool
+    ) -> None:
+        tracer = self.tracer
+        source_back, target_back = (tracer.builder.add(address, shift) for address in (source, target))
         inputs, terms = self._pair(source, target, everywhere)
         seeds = []
         for slot, term in terms.items():
             weight = tracer.load(header_back, slot)
-            if slot in largest:
+            if slot in self.largest:
                 weight = np.where(term > tracer.load(self.header, slot) * (1 - 1e-6), weight, 0.0)
             seeds.append((term, weight))
         along, across, speed, *fields = tracer.gradient(seeds, inputs)
@@ -175,15 +195,15 @@ class Steps:
     def add_wake(self, source: Code, target: Code) -> None:
         self._gather(source, target, everywhere=False)
 
-    def add_wake_back(self, source: Code, target: Code, shift: Code) -> None:
-        self._gather_back(source, target, shift, everywhere=False)
+    def add_wake_back(self, source: Code, target: Code, header_back: Code, shift: Code) -> None:
+        self._gather_back(source, target, header_back, shift, everywhere=False)
 
     def add_far_field(self, source: Code, target: Code) -> None:
         """What acts beyond the wake's reach too. Most models have none, and this is then empty."""
         self._gather(source, target, everywhere=True)
 
-    def add_far_field_back(self, source: Code, target: Code, shift: Code) -> None:
-        self._gather_back(source, target, shift, everywhere=True)
+    def add_far_field_back(self, source: Code, target: Code, header_back: Code, shift: Code) -> None:
+        self._gather_back(source, target, header_back, shift, everywhere=True)
 
     def clear_blockage(self, target: Code) -> None:
         self._store(target, self.slots.blockage, [0.0])
@@ -221,41 +241,42 @@ class Steps:
             )
         return np.maximum(speed - sum(self._load(row, self.slots.blockage)), 0.0)
 
-    def _operate(
-        self, row: Code, curves: Sequence[Code]
-    ) -> tuple[dict[int, Value], list[Value], dict[int, Value]]:
-        """A turbine's inputs in the header, its controls, and the slots of its row that follow."""
+    def _read(self, curve: Code, row: Code, speed: Value) -> Value:
+        """A curve of the turbine's type; `curve` is where the curves of that kind start in the table."""
+        tracer = self.tracer
+        key = speed + (tracer.load(row, b.KIND) * KIND_STRIDE_MS if self.physics.mixed else 0.0)
+        start, value, slope, cubic = tracer.lookup(tracer.builder.add(self.table, curve), CURVE_COLUMNS, key)
+        run = speed - start
+        return np.maximum(value + run * (slope + cubic * run**2), 0.0)
+
+    def _reduced(self, speed: Value, factor: Value, own: TypeRow) -> Value:
+        """Cut-out is judged on the inflow itself, so neither yaw nor thin air wins a storm back."""
+        return np.where(speed > own.cut_out_ms, speed, np.minimum(speed * factor, own.cut_out_ms))
+
+    def _operate(self, row: Code, curves: Sequence[Code]) -> Operation:
         tracer, model, slots, constants = self.tracer, self.model, self.slots, self.constants
         gathered = {slot: tracer.load(self.header, slot) for slot in (*slots.sums, *slots.felt.values())}
         wind_speed, ambient = self._load(self.header, (b.WIND_SPEED, b.AMBIENT_TURBULENCE))
         yaw, a = self._load(row, (b.YAW, b.INDUCTION))
         own = self._type(self.header, slots.target_type)
-        offset = tracer.load(row, b.KIND) * KIND_STRIDE_MS if self.physics.mixed else 0.0
-        power_curve, ct_curve, tilt_curve = (tracer.builder.add(self.table, start) for start in curves)
-
-        def read(curve: Code, speed: Value) -> Value:
-            start, value, slope, cubic = tracer.lookup(curve, CURVE_COLUMNS, speed + offset)
-            run = speed - start
-            return np.maximum(value + run * (slope + cubic * run**2), 0.0)
+        power_curve, ct_curve, tilt_curve = curves
 
         def tilt_at(speed: Value) -> tuple[Value, Value]:
             if not self.physics.floating:
                 return own.tilt, 1.0
-            tilt = read(tilt_curve, speed) * (np.pi / 180)
+            tilt = self._read(tilt_curve, row, speed) * (np.pi / 180)
             return tilt, np.cos(tilt) / np.cos(own.tilt)
-
-        def reduced(factor: Value) -> Value:
-            """Cut-out is judged on the inflow itself, so neither yaw nor thin air wins a storm back."""
-            return np.where(speed > own.cut_out_ms, speed, np.minimum(speed * factor, own.cut_out_ms))
 
         speed = self._inflow(row, [gathered[slot] for slot in slots.sums])
         yaw_factor = model.yaw_factor(yaw, a, own.yaw_loss_exponent, constants) if model.yaw_factor else 1.0
         factor = own.density_factor * yaw_factor
         if self.physics.floating:
             factor = factor * tilt_at(speed * factor)[1] ** (own.tilt_loss_exponent / 3)
-        power = read(power_curve, reduced(factor)) * power_ratio(a)
+        power = self._read(power_curve, row, self._reduced(speed, factor, own)) * power_ratio(a)
         tilt, tilt_ratio = tilt_at(speed)
-        ct = model.fixed_ct or read(ct_curve, reduced(yaw_factor) if model.thrust_follows_power else speed)
+        ct = model.fixed_ct or self._read(
+            ct_curve, row, self._reduced(speed, yaw_factor, own) if model.thrust_follows_power else speed
+        )
         ct = ct * thrust_ratio(a) * (1.0 if model.fixed_ct else tilt_ratio)
         felt = {name: gathered[slot] for name, slot in slots.felt.items()}
         turbulence = (
@@ -275,26 +296,16 @@ class Steps:
             found |= zip(
                 slots.induction, blockage.induction_of(ct, yaw if model.steers else 0.0), strict=True
             )
-        return gathered, [yaw, a], found
+        return Operation(gathered, [yaw, a], factor, found)
 
-    def settle(self, row: Code, *curves: Code) -> Code:
-        """Find the turbine's power and its wake. Gives whether what it has felt differs from before."""
-        tracer = self.tracer
-        found = self._operate(row, curves)[2]
-        # The wake follows from the inflow and the accumulators; of those only the turbulence has a slot.
-        others = self.slots.felt.keys() - {ADDED_TURBULENCE}
-        changed = found[b.SPEED] != tracer.load(row, b.SPEED)
-        for slot in self.slots.wake if others else [b.TURBULENCE]:
-            changed = changed | (tracer.load(row, slot) != found[slot])
-        for old, new in ((b.OLD_REACH, b.REACH), (b.OLD_REACH_SLOPE, b.REACH_SLOPE)):
-            tracer.store(row, old, np.maximum(tracer.load(row, new), found[new]))
+    def settle(self, row: Code, *curves: Code) -> None:
+        """Find the turbine's power and its wake."""
+        found = self._operate(row, curves).slots
         self._store(row, found, found.values())
-        return tracer.any(changed)
 
-    def settle_back(self, row: Code, shift: Code, *curves: Code) -> None:
-        tracer = self.tracer
-        header_back, row_back = (tracer.builder.add(address, shift) for address in (self.header, row))
-        gathered, controls, found = self._operate(row, curves)
+    def settle_back(self, row: Code, header_back: Code, shift: Code, *curves: Code) -> None:
+        tracer, row_back = self.tracer, self.tracer.builder.add(row, shift)
+        gathered, controls, _, found = self._operate(row, curves)
         seeds = [(found[slot], tracer.load(row_back, slot)) for slot in (b.SPEED, b.POWER, *self.slots.wake)]
         slopes = tracer.gradient(seeds, [*controls, *gathered.values()])
         self._store(row_back, (b.YAW, b.INDUCTION), slopes)

@@ -90,6 +90,12 @@ class Tracer:
         bits = ir.IntType(self.width)
         return self.builder.icmp_unsigned("!=", self.builder.bitcast(mask.code, bits), bits(0))
 
+    def all(self, mask: "Lanes") -> Code:
+        bits = ir.IntType(self.width)
+        return self.builder.icmp_unsigned(
+            "==", self.builder.bitcast(mask.code, bits), bits(2**self.width - 1)
+        )
+
     def loop(
         self, state: Sequence[Value], step: Callable[[Code, list[Value]], tuple[list[Value], Code]]
     ) -> list[Value]:
@@ -116,8 +122,17 @@ class Tracer:
         Walking the rows in step beats gathering from them, as curves have few rows below the speed.
         """
 
+        first = table
+
+        def skip(turn: Code, nothing: list[Value]) -> tuple[list[Value], Code]:
+            nonlocal first
+            first = self.offset(table, self.builder.mul(turn, turn.type(columns + 1)))
+            return nothing, self.all(key >= self.broadcast(first, columns + 1))
+
+        self.loop([], skip)  # the rows that every lane has passed
+
         def step(turn: Code, found: list[Value]) -> tuple[list[Value], Code]:
-            row = self.offset(table, self.builder.mul(turn, turn.type(columns + 1)))
+            row = self.offset(first, self.builder.mul(turn, turn.type(columns + 1)))
             here = key >= self.broadcast(row, 0)
             found = [np.where(here, self.broadcast(row, 1 + k), old) for k, old in enumerate(found)]
             return found, self.any(key >= self.broadcast(row, columns + 1))
