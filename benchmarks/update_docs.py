@@ -24,7 +24,7 @@ def update(name: str, arguments: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    paths = [argument for argument in sys.argv[1:] if Path(argument).is_file()]
+    paths = [argument for argument in sys.argv[1:] if Path(argument).exists()]
     for argument in sys.argv[1:]:
         if argument not in paths:
             update(argument, paths)
