@@ -178,8 +178,9 @@ def test_floris_names_what_it_leaves(read, caplog):
     read(FLORIS, "t.yaml")
     assert not caplog.text
     more = "operation_model: peak-shaving\nfloating_tilt_table: {tilt: [5, 9], wind_speed: [4, 25]}\n"
-    read(more + FLORIS.replace("{", "{ref_tilt: 5, cosine_loss_exponent_yaw: 2, "), "t.yaml")
-    assert all(key in caplog.text for key in ("peak-shaving", "floating_tilt", "ref_tilt", "exponent_yaw 2"))
+    turbine = read(more + FLORIS.replace("{", "{ref_tilt: -5, "), "t.yaml")
+    assert all(key in caplog.text for key in ("peak-shaving", "floating_tilt_table", "negative ref_tilt"))
+    assert (turbine.tilt_deg, turbine.floating_tilt_deg) == (5, None)
 
 
 def test_a_wtg_with_hysteresis_and_text_after_it(read, caplog):
