@@ -70,7 +70,7 @@ def choice(name: str, key: str, text: str, *choices: str) -> Flag:
 # The keys are the keywords of `load_case`.
 _CASE_FLAGS = {
     "Farm": [
-        flag("--case", "source", "NAME|FILE", "Built-in case, case file, windIO system or result.", str),
+        flag("--case", "source", "NAME|FILE", "Built-in case, case file, windIO, FLORIS or result.", str),
         flag("--turbine", "turbine", "NAME|FILE", "Built-in turbine, YAML, table, .wtg or windIO.", str),
         flag("--wind", "wind", "NAME|FILE", "Built-in rose, table, series, .tab, .lib or windIO.", str),
         flag("--boundary", "boundary", "FILE", "Vertices, a GIS file, windIO, or circle:X,Y,R.", str),
@@ -84,7 +84,7 @@ _CASE_FLAGS = {
         flag("--max-yaw-step", "max_yaw_step_deg", "DEG", "Largest change of yaw between directions."),
     ],
     "Wind and wakes": [
-        flag("--wake", "wake", "MODEL", "gauss (default), gch, turbopark, …; see `wfopt list`.", str),
+        flag("--wake", "wake", "MODEL", "gauss (default), gch, … (`wfopt list`), or the case's: file.", str),
         flag(
             "--wake-param",
             "wake_parameters",

@@ -3,7 +3,7 @@
 Its turbines and wind are read only once all the options that bear on them are known.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
@@ -46,6 +46,7 @@ class WindSource(NamedTuple):
     origin: Path | Callable[[dict[str, Any]], WindRose]  # a file, or what makes the rose from the options
     options: dict[str, Any]
     place: str = ""  # of a rose within another file
+    air_flags: Mapping[str, str] = {}  # by option, the flags that would carry its air over to another rose
 
     def read(self) -> WindRose:
         if isinstance(self.origin, Path):
@@ -57,6 +58,13 @@ class WindSource(NamedTuple):
 
     def _only(self, keys: tuple[str, ...]) -> dict[str, Any]:
         return {key: value for key, value in self.options.items() if key in keys}
+
+
+class NamedWake(NamedTuple):
+    """The wake model that another program's file names. It is read only for `--wake file`."""
+
+    words: str  # such as "the FLORIS input names the wake model jensen"
+    read: Callable[[], WakeSettings]
 
 
 @dataclass
@@ -81,7 +89,8 @@ class Draft:
     yaw: YawTable | None = None
     wake: WakeSettings = field(default_factory=WakeSettings)
     settings: dict[str, Any] = field(default_factory=dict)  # from `SETTINGS`
-    analysis: dict[str, Any] = field(default_factory=dict)  # the models that a windIO system names
+    named_wake: NamedWake | None = None
+    has_own_wake: bool = False  # the source says which of our models it is for, as our own files do
     running: Callable[[Layout], Layout] | None = None  # leaves out the turbines that the wind's file has off
     faults: dict[str, InputError] = field(default_factory=dict)  # by the argument that would replace the part
 

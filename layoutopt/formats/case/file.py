@@ -106,6 +106,7 @@ def draft_from_dict(data: Any, folder: Path, source: str) -> Draft:
 
 def read_settings(draft: Draft, data: dict[str, Any]) -> None:
     """The keys that name no file."""
+    draft.has_own_wake = True
     with draft.part("wake"):
         draft.wake = _wake(data.get("wake", {}))
     for key in SETTINGS:

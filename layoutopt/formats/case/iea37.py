@@ -24,6 +24,7 @@ def read_iea37_case(path: Path) -> Draft:
         wind=WindSource(lambda given: iea37_yaml.rose_from_iea37(path, normalize=given["normalize"]), {}),
         keep_directions=True,
         wake=WakeSettings("iea37"),
+        has_own_wake=True,
         settings={"min_spacing_diameters": 2.0},
     )
     with draft.part("layout"):

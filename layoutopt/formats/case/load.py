@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +21,10 @@ from layoutopt.formats.case.draft import (
     turbine_count,
 )
 from layoutopt.formats.case.file import read_case_file
+from layoutopt.formats.case.floris import is_floris_input, read_floris_input
 from layoutopt.formats.case.iea37 import is_iea37_file, read_iea37_case
 from layoutopt.formats.case.name import site_name
+from layoutopt.formats.case.named_wake import FROM_FILE, mention_named_wake, wake_of_file
 from layoutopt.formats.case.result import draft_from_result, is_result
 from layoutopt.formats.case.windio import read_windio_system
 from layoutopt.formats.case.yaw_table import read_yaw_table
@@ -30,7 +33,6 @@ from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.site.projection import parse_crs
 from layoutopt.formats.site.read import read_area, read_layout
 from layoutopt.formats.site.shapes import setback
-from layoutopt.formats.windio.analysis import mention_models
 from layoutopt.formats.windio.document import is_windio
 
 DEFAULT_CASE = "WF1"
@@ -39,6 +41,7 @@ Source = str | Path
 # The first whose test passes reads the case; anything else is a case file.
 CASE_READERS = (
     (is_result, draft_from_result),
+    (is_floris_input, read_floris_input),
     (is_iea37_file, read_iea37_case),
     (is_windio, read_windio_system),
 )
@@ -82,19 +85,24 @@ def load_case(
     normalize: bool = False,
     crs: str | None = None,
 ) -> Case:
-    """The case `source`: a built-in name, a case file, a windIO system, an IEA Task 37 layout, or a result.
+    """The case `source`: a built-in name, a case file, a result, or a file of windIO, FLORIS or IEA Task 37.
 
     Every other argument replaces that part of the case. With no `source` the inputs (`turbine`, `wind`,
     `boundary`, `exclude`, `layout`, `count`) make a case of their own; with none of them either, it is WF1.
     `boundary` and `exclude` take files or "circle:X,Y,R"; `yaw` is an exported yaw.csv; `crs` names the
     coordinate system of plain tables. `wake_parameters` are the model's constants, as a dict or as
-    "NAME=VALUE". The case that is returned is in local metres.
+    "NAME=VALUE", and `wake="file"` takes the model that `source` names. The case that is returned is in
+    local metres.
     """
     flags = {key: value for key, value in locals().items() if value is not None}
     zones = [exclude] if isinstance(exclude, str | Path) else list(exclude or ())
     flags = {key: value for key, value in flags.items() if key != "exclude" or zones}
 
     draft = _read(source, flags)
+    in_source = partial(in_file, source) if source is not None and Path(source).exists() else nullcontext
+    if wake is not None and wake.strip().lower() == FROM_FILE:
+        with in_source():
+            draft.wake, draft.named_wake, wake = wake_of_file(draft), None, None
 
     file_options = given(power_unit=power_unit, estimate_ct=estimate_ct or None)
     _replace_turbine(draft, turbine, diameter_m, hub_height_m, file_options)
@@ -110,10 +118,10 @@ def load_case(
     for replaced in flags.keys() - {"turbine"}:  # the case's own types may yet be needed for fixed turbines
         draft.faults.pop(replaced, None)
 
-    with in_file(source) if source is not None and Path(source).exists() else nullcontext():
+    with in_source():
         _drop_unneeded(draft, count)
         case = build(draft)
-    mention_models(draft.analysis, case.wake.model)
+    mention_named_wake(draft, case.wake.model)
     return case
 
 
@@ -175,6 +183,9 @@ def _replace_wind(
     draft: Draft, source: Source | None, options: dict[str, Any], step_deg: float | None
 ) -> None:
     if source is not None:
+        air = draft.wind.air_flags if draft.wind else {}
+        if lost := [text for option, text in air.items() if option not in options]:
+            notice(f"--wind replaces the case's wind with its profile and air; {' '.join(lost)} keeps them")
         draft.wind, draft.keep_directions = WindSource(resolve("windroses", source), {}), False
         draft.running = None
     if source is not None or options.keys() & {"height_m", "shear_exponent"}:

@@ -9,14 +9,15 @@ import numpy as np
 import shapely
 
 from layoutopt.farm import InputError, Turbine, WindRose, notice
-from layoutopt.formats.case.draft import Draft, TurbineSource, WindSource
+from layoutopt.formats.case.draft import Draft, NamedWake, TurbineSource, WindSource
 from layoutopt.formats.case.windio_note import apply_note, read_note, restored_resource, restored_rose
 from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.site.shapes import Layout
 from layoutopt.formats.site.windio import boundary_from_windio, exclusions_from_windio, layout_from_windio
 from layoutopt.formats.turbine.windio import turbine_from_windio, types_in
 from layoutopt.formats.wind.windio import resource_in, rose_from_windio, time_running
-from layoutopt.formats.windio.analysis import analysis_in
+from layoutopt.formats.windio.analysis import analysis_in, is_edited, windio_models
+from layoutopt.formats.windio.analysis_wake import wake_from_analysis
 from layoutopt.formats.windio.document import load_windio, part, site_in
 
 _REPLACED = {"turbulence": "turbulence_intensity", "air_density_kg_m3": "density"}  # option: windIO's key
@@ -47,10 +48,13 @@ def read_windio_system(path: Path) -> Draft:
             draft.wind = WindSource(partial(_rose, resource, note, hub_m), {}, source)
             if resource.get("operating") is not None:
                 draft.running = partial(_running, resource)
+        analysis = analysis_in(data)
         if note:
             apply_note(draft, note, path)
-        else:
-            draft.analysis = analysis_in(data)
+            with draft.part("wake"):
+                analysis = analysis if is_edited(analysis, draft.wake) else {}
+        if words := windio_models(analysis):
+            draft.named_wake = NamedWake(words, partial(wake_from_analysis, analysis))
     return draft
 
 

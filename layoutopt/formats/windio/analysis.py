@@ -3,18 +3,29 @@
 from typing import Any
 
 from layoutopt.farm import InputError, WakeSettings, notice
+from layoutopt.formats.parsing.key_paths import KeyPaths
 from layoutopt.formats.windio.document import part
 
-# For each of our models with no yaw: windIO's nearest, k_a and k_b of k = k_a + k_b TI, and other constants.
-_DEFICITS: dict[str, tuple[str, float, float, dict[str, float]]] = {
-    "gauss": ("Bastankhah2016", 0.004, 0.38, {}),
-    "dou": ("Bastankhah2014", 0.0125, 0.0, {"ceps": 0.2}),
-    "iea37": ("Bastankhah2014", 0.0324555, 0.0, {"ceps": 0.25}),
-    "park": ("Jensen", 0.04, 0.0, {}),
-    "park-law": ("Jensen", 0.04, 0.0, {}),
+DEFICIT_KEYS = ("wind_deficit_model", "wake_model")  # the second is of the older schema
+COMPUTING = ("HPC_config", "mesh", "run_type")
+# The schema gives the `coefficents` of a turbulence model no order. This is that of Crespo's formula.
+CRESPO = ("turbulence_scale", "turbulence_induction", "turbulence_ambient", "turbulence_distance")
+BLOCKAGE = "SelfSimilarityDeficit2020"
+
+# For each of our models: windIO's nearest, our names for k_a and k_b of k = k_a + k_b TI, and its deflection.
+# FOXES 1.9.8 refuses the deflection Bastankhah2016, and windIO holds no yaw, so that one is left out.
+_DEFICITS = {
+    "gauss": ("Bastankhah2016", "kb", "ka", "None"),
+    "gch": ("Bastankhah2016", "kb", "ka", "None"),
+    "niayifar": ("Bastankhah2014", "kb", "ka", "Jimenez"),
+    "empirical-gauss": ("Bastankhah2014", "near_expansion", "", "None"),
+    "turbopark": ("TurbOPark", "expansion", "", "Jimenez"),
+    "dou": ("Bastankhah2014", "expansion", "", "None"),
+    "iea37": ("Bastankhah2014", "expansion", "", "None"),
+    "park": ("Jensen", "expansion", "", "None"),
+    "park-law": ("Jensen", "expansion", "", "None"),
 }
-_DEFICIT_KEYS = ("wind_deficit_model", "wake_model")  # the second is of the older schema
-_COMPUTING = ("HPC_config", "mesh", "run_type")
+_ROOT_BETA = 1.272  # √β at a Ct of 0.8, for a width at the rotor that does not follow Ct
 
 
 def analysis_in(system: dict[str, Any]) -> dict[str, Any]:
@@ -34,50 +45,79 @@ def analysis_in(system: dict[str, Any]) -> dict[str, Any]:
     return analysis if isinstance(analysis, dict) else {}
 
 
-def mention_models(analysis: dict[str, Any], model: str) -> None:
-    """Say which models the file names, and that `model` is used in their place."""
+def windio_models(analysis: dict[str, Any]) -> str:
+    """What the block names, for a notice; empty if it names nothing."""
     named = []
-    for key, value in sorted(analysis.items(), key=lambda item: item[0] not in _DEFICIT_KEYS):
+    for key, value in sorted(analysis.items(), key=lambda item: item[0] not in DEFICIT_KEYS):
         name = (part(value, "name") or part(value, "ws_superposition")) if isinstance(value, dict) else value
-        if value and key not in _COMPUTING and name not in ("None", "none"):
-            what = "wake model" if key in _DEFICIT_KEYS else str(key)[:40]
+        if value and key not in COMPUTING and name not in ("None", "none"):
+            what = "wake model" if key in DEFICIT_KEYS else str(key)[:40]
             named.append(f"{what} {name[:40]}" if isinstance(name, str) else what)
-    if named:
-        notice(
-            f"the windIO system names {', '.join(named[:12])}; these are not used: we use the model "
-            f"'{model}' with its own constants, and --wake chooses another"
-        )
+    return f"the windIO system names {', '.join(named[:12])}" if named else ""
+
+
+def is_edited(analysis: dict[str, Any], wake: WakeSettings) -> bool:
+    """Whether the block of our own export has been changed since it was written for `wake`.
+
+    Earlier releases wrote fewer keys, so a missing one is no change.
+    """
+    ours, theirs = KeyPaths(analysis_of(wake)), KeyPaths(analysis)
+    theirs.drop(*COMPUTING)
+    return any(theirs.take(key) != ours.take(key) for key in theirs.left())
 
 
 def analysis_of(wake: WakeSettings) -> dict[str, Any]:
     """Our settings, as nearly as windIO can say them."""
     from layoutopt.wakes import SUPERPOSITIONS, check_settings  # brings in numba
+    from layoutopt.wakes.settings import constants_by_name
 
     wake = check_settings(wake)
     if wake.model not in _DEFICITS:
         return {}
-    name, k_a, k_b, constants = _DEFICITS[wake.model]
-    superposition = SUPERPOSITIONS[str(wake.superposition)]
-    rotor: dict[str, str | int] = {"background_averaging": "center"}
-    if wake.rotor == "hub":
-        rotor["wake_averaging"] = "center"
-    elif name != "Jensen":  # a top hat is left to each tool's own overlap
-        side = 3 if wake.rotor == "grid3" else 7
-        rotor |= {"wake_averaging": "grid", "grid": "grid", "n_x_grid_points": side, "n_y_grid_points": side}
+    name, k_a, k_b, deflection = _DEFICITS[wake.model]
+    constants, superposition = constants_by_name(wake), SUPERPOSITIONS[str(wake.superposition)]
+    expansion = {"k_a": constants[k_a], "k_b": constants.get(k_b, 0.0), "free_stream_ti": False}
+    turbulence: dict[str, Any] = {"name": "None"}
+    if constants.get("turbulence_scale"):
+        turbulence = {"name": "CrespoHernandez", "coefficents": [constants[key] for key in CRESPO]}
+    decay = {"beta": constants["deflection_decay"]} if deflection == "Jimenez" else {}
     return {
         "wind_deficit_model": {
             "name": name,
-            "wake_expansion_coefficient": {"k_a": k_a, "k_b": k_b, "free_stream_ti": False},
-            **constants,
+            "wake_expansion_coefficient": expansion,
+            **_ceps(wake.model, constants),
             "use_effective_ws": superposition.local,
         },
         "axial_induction_model": "1D",
-        "deflection_model": {"name": "None"},  # windIO holds no yaw
-        "turbulence_model": {"name": "CrespoHernandez" if k_b else "None"},
+        "deflection_model": {"name": deflection, **decay},
+        "turbulence_model": turbulence,
         "superposition_model": {
             "ws_superposition": "Squared" if superposition.squared else "Linear",
-            "ti_superposition": "Squared",
+            "ti_superposition": "Squared",  # ours is Max, which FOXES refuses
         },
-        "rotor_averaging": rotor,
-        "blockage_model": {"name": "None"},
+        "rotor_averaging": _rotor_averaging(str(wake.rotor), name),
+        "blockage_model": {"name": BLOCKAGE if wake.blockage else "None"},
     }
+
+
+def _ceps(model: str, constants: dict[str, float]) -> dict[str, float]:
+    """σ at the rotor, over √β."""
+    if model == "iea37":
+        return {"ceps": 0.25}  # which is 1/√8 at its Ct of 8/9
+    if model == "empirical-gauss":
+        return {"ceps": round(constants["initial_width"] / _ROOT_BETA, 3)}
+    return {"ceps": constants["initial_width"]} if "initial_width" in constants else {}
+
+
+def _rotor_averaging(rule: str, deficit: str) -> dict[str, str | int]:
+    from layoutopt.wakes.rotor import ROTORS
+
+    rotor: dict[str, str | int] = {"background_averaging": "center"}
+    if rule == "hub":
+        rotor["wake_averaging"] = "center"
+    elif deficit != "Jensen":  # a top hat is left to each tool's own overlap
+        side = 3 if rule == "grid3" else 7
+        rotor |= {"wake_averaging": "grid", "grid": "grid", "n_x_grid_points": side, "n_y_grid_points": side}
+        if ROTORS[rule].cubic:
+            rotor |= {"wind_speed_exponent_for_power": 3, "wind_speed_exponent_for_ct": 3}
+    return rotor

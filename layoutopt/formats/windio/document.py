@@ -36,6 +36,7 @@ _PARTS = {
     "optimisation",
 }
 _PARTS |= {"wind_farm", "layouts", "turbine", "turbines", "turbine_types"}
+_PARTS |= {"turbine_type"}  # of FLORIS, whose inputs include files in the same way
 
 
 class _Include(NamedTuple):
