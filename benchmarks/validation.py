@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from common import ROOT, hardware, table
-from validation_data import Comparison, compare, horns_rev, wfopt_solver
+from validation_data import Comparison, compare, horns_rev, sowfa, wfopt_solver
 from validation_peers import PEERS
 from validation_plots import draw_farms, draw_steering
 
@@ -16,17 +16,21 @@ from layoutopt.wakes import MODELS
 
 Results = dict[str, dict[str, Comparison]]  # by model, then by data set
 
+CRESPO = {"turbulence_scale": 0.73, "turbulence_induction": 0.8325, "turbulence_ambient": 0.0325}
 VARIANTS = (
     WakeSettings("gauss", "linear-local", "fine"),
     WakeSettings("gch", rotor="fine"),
     WakeSettings("gch", "rss-local", "fine"),
-    WakeSettings("gch", "linear-local", "fine"),
+    WakeSettings("gch", "linear-local"),
+    WakeSettings("gch", "linear-local", parameters=CRESPO),
 )
-DRAWN = ("niayifar", "gch", "gauss", "turbopark")
+ON_FARMS = ("niayifar", "gch", "gauss", "turbopark")
+IN_STEERING = ("niayifar-curl", "gch", "niayifar", "gauss", "turbopark")
 
 
 def label(wake: WakeSettings) -> str:
-    return ", ".join(f"`{name}`" for name in (wake.model, wake.superposition, wake.rotor) if name)
+    names = [f"`{name}`" for name in (wake.model, wake.superposition, wake.rotor) if name]
+    return ", ".join(names + ["added turbulence of `niayifar`"] * (dict(wake.parameters) == CRESPO))
 
 
 def error_table(title: str, results: Results, columns: list[str], digits: int) -> None:
@@ -61,8 +65,21 @@ def sensitivity_table(folder: Path) -> None:
         return [f"`{model}`", *(f"{one.error:.3f}" for one in found)]
 
     table(
-        "The error on the Horns Rev row under other assumptions", ["Model", *assumptions], map(cells, DRAWN)
+        "The error on the Horns Rev row under other assumptions",
+        ["Model", *assumptions],
+        map(cells, ON_FARMS),
     )
+
+
+def fit_table(folder: Path) -> None:
+    found = {
+        factor: sowfa(
+            folder, wfopt_solver(WakeSettings("niayifar-curl", parameters={"secondary_steering": factor}))
+        )
+        for factor in (0, 1, 1.5, 2, 2.5, 3)
+    }
+    rows = ([factor, *(f"{one.error:.2f}" for one in groups.values())] for factor, groups in found.items())
+    table("The error of `niayifar-curl` by its fitted constant", ["`secondary_steering`", *found[0]], rows)
 
 
 def report(folder: Path, peers: Results) -> None:
@@ -74,9 +91,11 @@ def report(folder: Path, peers: Results) -> None:
     error_table("Power with no yaw, as a fraction", ours | peers, columns[:4], 3)
     error_table("The farm's gain from yaw, in percentage points", ours | peers, columns[4:], 1)
     sensitivity_table(folder)
-    drawn = {model: ours[f"`{model}`"] for model in DRAWN}
-    draw_farms(drawn, ROOT / "docs" / "validation-farms.png")
-    draw_steering(drawn, ROOT / "docs" / "validation-steering.png")
+    fit_table(folder)
+    draw_farms({model: ours[f"`{model}`"] for model in ON_FARMS}, ROOT / "docs" / "validation-farms.png")
+    draw_steering(
+        {model: ours[f"`{model}`"] for model in IN_STEERING}, ROOT / "docs" / "validation-steering.png"
+    )
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ LILLGRUND_ROWS = {
     "6": ((105, 120), [2, 9, 17, 25, 32, 37, 42, 46]),
     "4": ((105, 120), [4, 11, 19, 39, 44]),
 }
-SOWFA_SIZES = {"2": (2, 4), "3": (3,), "5": (5,), "6–38": (6, 9, 12, 38)}  # four turbines are two pairs
+SOWFA_GROUPS = ("2 turbines", "3 turbines", "5 turbines", "6–38 turbines", "9–13 m/s")
 
 
 class Comparison(NamedTuple):
@@ -127,12 +127,11 @@ class Run(NamedTuple):
 
 
 def sowfa_farms(folder: Path) -> list[tuple[Case, list[Run]]]:
-    """Each layout and inflow at 8 m/s that has an unyawed run, which comes first, and yawed ones."""
+    """Each layout and inflow that has an unyawed run, which comes first, and yawed ones."""
     by_run, by_farm = defaultdict(list), defaultdict(list)
     with (folder / "sowfa" / "sowfa_nrel5mw_powers.csv").open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file):
-            if float(row["nominal_speed_ms"]) == 8:
-                by_run[int(row["case"])].append(row)
+            by_run[int(row["case"])].append(row)
     for number, rows in by_run.items():
         x, y, yaw, power, speed, turbulence = (
             [float(row[key]) for row in rows]
@@ -152,17 +151,20 @@ def sowfa_farms(folder: Path) -> list[tuple[Case, list[Run]]]:
     return farms
 
 
+def sowfa_group(case: Case) -> str:
+    """The runs at a nominal 8 m/s go by their size. Those of four turbines are two separate pairs."""
+    two, three, five, more, faster = SOWFA_GROUPS
+    return faster if case.rose.speed_ms[0] > 9 else {2: two, 3: three, 4: two, 5: five}.get(case.count, more)
+
+
 def sowfa(folder: Path, solve: Solver) -> dict[str, Comparison]:
     """The farm's gain over its unyawed twin, in percent."""
-    by_size = defaultdict(list)
+    groups = defaultdict(list)
     for case, runs in sowfa_farms(folder):
         powers = np.array([run.power_kw for run in runs]), solve(case).sum(axis=1)
         gains = (100 * (power[1:] / power[0] - 1) for power in powers)
-        by_size[case.count].append(Comparison(np.array([run.number for run in runs[1:]]), *gains))
-    return {
-        f"SOWFA, {label} turbines": joined([part for size in sizes for part in by_size[size]])
-        for label, sizes in SOWFA_SIZES.items()
-    }
+        groups[sowfa_group(case)].append(Comparison(np.array([run.number for run in runs[1:]]), *gains))
+    return {f"SOWFA, {name}": joined(groups[name]) for name in SOWFA_GROUPS}
 
 
 def compare(folder: Path, solve: Solver, steers: bool) -> dict[str, Comparison]:

@@ -40,7 +40,7 @@ def draw_steering(results: dict[str, dict[str, Comparison]], path: Path) -> None
     figure.legend(
         handles=panels[0].lines[1:],
         loc="outside upper center",
-        ncols=4,
+        ncols=5,
         frameon=False,
         fontsize=9,
         markerscale=2,

@@ -1,11 +1,13 @@
-"""What the rotor rule does to a row's power and to a farm's AEP, and what it costs."""
+"""What the rotor rule does to a row's power and to a farm's AEP."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from common import grid_case, hardware, table, timed
+from common import grid_case, table
 
 from layoutopt import Case, Design, WakeSettings, WindRose, score
+from layoutopt.farm import Floats
 from layoutopt.formats.turbine.read import read_turbine
 
 RULES = {
@@ -27,26 +29,18 @@ def farm_case(apart: int) -> Case:
     return replace(case, rose=replace(case.rose, shear_exponent=SHEAR))
 
 
-def measure(cases: list[Case], model: str, rule: str) -> tuple[list[float], float]:
-    """The energy of each case, and the seconds that the last takes once it is compiled."""
-    cases = [replace(case, wake=WakeSettings(model, rotor=rule)) for case in cases]
-    return [score(case).aep_gwh for case in cases], timed(lambda: score(cases[-1]), 5)[1]
+def energies_gwh(cases: Iterable[Case], model: str, rule: str) -> Floats:
+    return np.array([score(replace(case, wake=WakeSettings(model, rotor=rule))).aep_gwh for case in cases])
 
 
 if __name__ == "__main__":
-    hardware()
     cases = {f"Row, {apart} D": row_case(apart) for apart in (3, 5, 7)}
     cases |= {f"AEP, {apart} D": farm_case(apart) for apart in (3, 7)}
     rows = []
-    for model, rules in RULES.items():
-        found = {rule: measure(list(cases.values()), model, rule) for rule in rules}
-        finest, finest_seconds = found[rules[0]]
-        for rule, (energies, seconds) in list(found.items())[1:]:
-            changes = (
-                f"{one / best - 1:+z.1%}".replace("-", "−")
-                for one, best in zip(energies, finest, strict=True)
-            )
-            rows.append(
-                [f"`{model}`", f"`{rule}` against `{rules[0]}`", *changes, f"{seconds / finest_seconds:.1f}×"]
-            )
-    table("The change of energy with the rotor rule", ["Model", "Rule", *cases, "Time"], rows)
+    for model, (finest, *others) in RULES.items():
+        reference = energies_gwh(cases.values(), model, finest)
+        for rule in others:
+            changes = energies_gwh(cases.values(), model, rule) / reference - 1
+            shown = (f"{change:+z.1%}".replace("-", "−") for change in changes)
+            rows.append([f"`{model}`", f"`{rule}` against `{finest}`", *shown])
+    table("The change of energy with the rotor rule", ["Model", "Rule", *cases], rows)

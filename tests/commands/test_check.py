@@ -15,7 +15,16 @@ def test_a_comparison_is_scored_as_aep_scores_it(wfopt):
     wfopt("compare --case small.yaml --effort quick --evaluations 500 --no-plots --out both")
     Path("both/check.png").write_text("mine")
     models = json.loads(wfopt("check both --json").stdout)["models"]
-    assert set(models) == {"dou", "empirical-gauss", "gauss", "gch", "niayifar", "park", "turbopark"}
+    assert set(models) == {
+        "dou",
+        "empirical-gauss",
+        "gauss",
+        "gch",
+        "niayifar",
+        "niayifar-curl",
+        "park",
+        "turbopark",
+    }
     joint, sequential = (
         json.loads(Path(f"both/{p}/result.json").read_text()) for p in ("joint", "sequential")
     )

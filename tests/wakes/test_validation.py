@@ -15,6 +15,8 @@ from layoutopt import WakeSettings
         ("niayifar", "horns_rev", "Horns Rev row", 9, 3, 0.034),
         ("niayifar", "lillgrund", "Lillgrund efficiency", 120, 3, 0.036),
         ("gch", "sowfa", "SOWFA, 5 turbines", 28, 1, 1.6),
+        ("niayifar-curl", "sowfa", "SOWFA, 3 turbines", 250, 1, 2.2),
+        ("niayifar-curl", "sowfa", "SOWFA, 5 turbines", 28, 1, 1.8),
     ],
 )
 def test_headline_errors(model, source, name, points, digits, error, monkeypatch):

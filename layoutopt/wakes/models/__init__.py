@@ -12,6 +12,7 @@ _NAMES = (
     "gch",
     "iea37",
     "niayifar",
+    "niayifar-curl",
     "park",
     "park-law",
     "turbopark",
