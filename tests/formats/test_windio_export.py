@@ -19,6 +19,10 @@ FLAGS = [
     {"wake": "park", "shear_exponent": 0.14, "wind_height_m": 40},
     {"wake": "iea37", "turbine": "IEA-3.35MW", "boundary": "circle:0,0,900"},
     {"wake": "dou", "air_density_kg_m3": 1.1},
+    {"wake": "gch", "wake_parameters": {"ka": 0.3}},
+    {"wake": "niayifar"},
+    {"wake": "turbopark"},
+    {"wake": "empirical-gauss"},
 ]
 
 
