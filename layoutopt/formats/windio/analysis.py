@@ -18,7 +18,7 @@ _DEFICITS = {
     "gauss": ("Bastankhah2016", "kb", "ka", "None"),
     "gch": ("Bastankhah2016", "kb", "ka", "None"),
     "niayifar": ("Bastankhah2014", "kb", "ka", "Jimenez"),
-    "niayifar-curl": ("Bastankhah2014", "kb", "ka", "None"),
+    "niayifar-curl": ("Bastankhah2014", "kb", "ka", "Jimenez"),
     "empirical-gauss": ("Bastankhah2014", "near_expansion", "", "None"),
     "turbopark": ("TurbOPark", "expansion", "", "Jimenez"),
     "dou": ("Bastankhah2014", "expansion", "", "None"),
