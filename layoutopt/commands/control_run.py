@@ -35,6 +35,7 @@ from layoutopt.optimize.runtime.workers import local_cores
 from layoutopt.report.tables.control import CONTROL_PLOTS, control_tables
 from layoutopt.report.tables.mpc import TRACKING_PLOTS, tracking_tables
 from layoutopt.report.tables.table import TextTable
+from layoutopt.wakes.settings import WITH_VORTICES
 
 Run = TypeVar("Run")
 
@@ -216,7 +217,9 @@ def _case(inputs: dict[str, Any], wake: str, settings: ControlSettings) -> Case:
     if case.wake.blockage:
         notice("blockage is not used: the controllers' plants have none")
         case = replace(case, wake=replace(case.wake, blockage=False))
-    if case.wake.model == "gch":
-        notice("the controllers' wind has no shear, so gch's vortices never decay, which overstates steering")
+    if case.wake.model in WITH_VORTICES:
+        notice("the controllers' wind has no shear, so the vortices never decay, which overstates steering")
+    if case.yaw_range_deg or case.yaw_speeds_ms:
+        notice(f"the yaw range and speeds are not used: controllers may always yaw to ±{case.max_yaw_deg:g}°")
     warn_of_violations(case)
     return case

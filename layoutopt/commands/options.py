@@ -82,6 +82,8 @@ _CASE_FLAGS = {
         flag("--min-spacing", "min_spacing_diameters", "DIAMETERS", "Least spacing (default 3)."),
         flag("--max-yaw", "max_yaw_deg", "DEG", "Largest yaw angle (default 25)."),
         flag("--max-yaw-step", "max_yaw_step_deg", "DEG", "Largest change of yaw between directions."),
+        flag("--yaw-range", "yaw_range_deg", "LOW,HIGH", "A limit for each sign of yaw, as in -15,25.", str),
+        flag("--yaw-speeds", "yaw_speeds_ms", "LOW,HIGH", "Wind speeds at which turbines may yaw.", str),
     ],
     "Wind and wakes": [
         flag("--wake", "wake", "MODEL", "gauss (default), gch, … (`wfopt list`), or the case's: file.", str),

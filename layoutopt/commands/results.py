@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from layoutopt.commands.console import BAD_INPUT, Output
-from layoutopt.farm import InputError, Result
+from layoutopt.farm import Case, InputError, Result
 from layoutopt.formats.results.folder import Files, ResultFolder, numbered
 from layoutopt.formats.results.names import DESIGN_FILES, OUTPUTS, RESULT_FILE
 from layoutopt.report.tables.comparison import comparison_tables, labelled
+from layoutopt.report.tables.paper import PUBLISHED, paper_table
 from layoutopt.report.tables.summary import REPORT_FILES, label_of, result_tables
 from layoutopt.report.tables.table import TextTable
 
@@ -51,6 +52,8 @@ def deliver(
     with _saved(files, folder, output, keep_checkpoint=searched) as folder:
         if plots or not output.quiet:
             tables = comparison_tables(results) if comparison else result_tables(*results.values())
+            if _is_papers_case(next(iter(results.values())).case) and (paper := paper_table(results)).rows:
+                tables.insert(1 + comparison, paper)
             output.show(tables)
         if plots:
             from layoutopt.report.page import report_files
@@ -66,6 +69,14 @@ def deliver(
             place = f'"{folder.path}"' if " " in str(folder.path) else folder.path
             output.say(f"To see whether the gain holds under other models: wfopt check {place}", "dim")
         output.show_json(saved if comparison else next(iter(saved.values())))
+
+
+def _is_papers_case(case: Case) -> bool:
+    """A flag that changes the case makes the published figures no measure of it."""
+    from layoutopt.formats.case.file import case_to_dict
+    from layoutopt.formats.case.load import load_case
+
+    return case.name in PUBLISHED and case_to_dict(case) == case_to_dict(load_case(case.name))
 
 
 def deliver_control(

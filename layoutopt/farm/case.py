@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from layoutopt.farm.checks import Floats, InputError, at_most, number, numbers, store
+from layoutopt.farm.checks import Bools, Floats, InputError, at_most, interval, number, numbers, store
 from layoutopt.farm.limits import MAX_COORDINATE_M, MAX_TURBINE_WINDS, MAX_TURBINES
 from layoutopt.farm.rose import GWH_PER_KW_YEAR, WindRose
 from layoutopt.farm.site import Site
@@ -88,6 +88,8 @@ class Case:
     max_yaw_deg: float = 25.0
     max_yaw_step_deg: float | None = None  # between neighbouring directions of the yaw table
     direction_sigma_deg: float = 0.0
+    yaw_range_deg: tuple[float, float] | None = None  # a limit for each sign, within `max_yaw_deg`
+    yaw_speeds_ms: tuple[float, float] | None = None  # the rose's speeds at which turbines may yaw
 
     def __post_init__(self) -> None:
         count = len(self.start)
@@ -109,12 +111,38 @@ class Case:
         self.type_index.flags.writeable = self.fixed.flags.writeable = False
         if self.max_yaw_step_deg is not None:
             store(self, max_yaw_step_deg=number("the yaw step in degrees", self.max_yaw_step_deg, 0.1, 180))
+        self._check_yaw_drive()
         for key in ("type_index", "names", "fixed"):
             if len(getattr(self, key)) != count:
                 raise InputError(f"{key} has {len(getattr(self, key))} entries for {count} turbines")
         if self.fixed.all():
             raise InputError("every turbine is fixed, so none counts; add turbines of your own")
         self.check_shape(self.start)
+
+    def _check_yaw_drive(self) -> None:
+        if self.yaw_range_deg is not None:
+            low, high = interval("the yaw range in degrees", self.yaw_range_deg, -60, 60)
+            if not low <= 0 <= high:
+                raise InputError(f"the yaw range is {low:g}° to {high:g}°; it must include 0, as in -15,25")
+            if max(-low, high) > self.max_yaw_deg:
+                raise InputError(
+                    f"the yaw range of {low:g}° to {high:g}° passes the largest yaw, {self.max_yaw_deg:g}°; "
+                    "give only one of the two, or make them agree"
+                )
+            store(self, yaw_range_deg=(low, high))
+        if self.yaw_speeds_ms is not None:
+            store(self, yaw_speeds_ms=interval("the range of yaw speeds in m/s", self.yaw_speeds_ms, 0, 100))
+
+    @property
+    def yaw_limits_deg(self) -> tuple[float, float]:
+        """The lowest and the highest yaw."""
+        return self.yaw_range_deg or (-self.max_yaw_deg, self.max_yaw_deg)
+
+    @cached_property
+    def may_yaw(self) -> Bools:
+        """`[wind]`: whether its speed is one at which turbines may yaw."""
+        low, high = self.yaw_speeds_ms or (0, np.inf)
+        return (self.rose.speed_ms >= low - 1e-9) & (self.rose.speed_ms <= high + 1e-9)
 
     def check_shape(self, design: Design) -> None:
         """Refuse a design that was made for another number of turbines or winds."""

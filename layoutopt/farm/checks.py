@@ -54,3 +54,14 @@ def store(frozen: object, **fields: object) -> None:
     """Put checked values into a frozen dataclass, from its `__post_init__`."""
     for name, value in fields.items():
         object.__setattr__(frozen, name, value)
+
+
+def interval(what: str, value: object, low: float, high: float) -> tuple[float, float]:
+    """Two numbers in order, from a pair or from the text "LOW,HIGH"."""
+    ends = value.split(",") if isinstance(value, str) else value
+    if not isinstance(ends, list | tuple | np.ndarray) or len(ends) != 2:
+        raise InputError(f"{what} is {value!r}; give two numbers, as LOW,HIGH")
+    first, last = (number(f"an end of {what}", end, low, high) for end in ends)
+    if first > last:
+        raise InputError(f"{what} is {first:g} to {last:g}; give the lower end first")
+    return first, last

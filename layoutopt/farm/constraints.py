@@ -33,8 +33,21 @@ def violations(case: Case, design: Design, tolerance_m: float = 0.0) -> list[str
         outside = case.site.distance_outside_m(x, y) * ~case.fixed
         worst = [i for i in np.argsort(-outside, kind="stable") if outside[i] > tolerance_m]
         found += [f"{names[i]} is {outside[i]:.3g} m outside the site" for i in worst]
-    if design.yaw_deg is not None and (yaw := np.abs(design.yaw_deg).max()) > case.max_yaw_deg:
-        found.append(f"the yaw reaches {yaw:g}°, past the limit of {case.max_yaw_deg:g}°")
+    return found if design.yaw_deg is None else found + _yaw_violations(case, design.yaw_deg)
+
+
+def _yaw_violations(case: Case, yaw_deg: Floats) -> list[str]:
+    low, high = case.yaw_limits_deg
+    found = [
+        f"the yaw reaches {yaw:g}°, past the limit of {limit:g}°"
+        for yaw, limit in ((yaw_deg.max(), high), (yaw_deg.min(), low))
+        if not low <= yaw <= high
+    ]
+    if case.yaw_speeds_ms and (stray := yaw_deg.any(axis=1) & ~case.may_yaw).any():
+        first, last = case.yaw_speeds_ms
+        found.append(
+            f"turbines yaw at {case.rose.speed_ms[stray][0]:g} m/s, outside {first:g} to {last:g} m/s"
+        )
     return found
 
 

@@ -7,6 +7,8 @@ import numpy as np
 from layoutopt.farm.case import Case, Design
 from layoutopt.farm.checks import Floats
 
+SIDE_STAGE = "AGLDPSO: yaw"  # it only shows what the paper's method gives; the next stage goes on without it
+
 
 @dataclass(frozen=True, eq=False)
 class Score:
@@ -39,6 +41,7 @@ class Stage:
     evaluations: int
     seconds: float
     history: tuple[tuple[int, float], ...] = ()  # (evaluations in this stage, the search's own estimate)
+    job_aep_gwh: tuple[float, ...] = ()  # where each of its chains, swarms or finalists ended
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,3 +63,6 @@ class Result:
     method: str | None = None
     run_aep_gwh: tuple[float, ...] = ()  # of each independent run; the design is the best one's
     interrupted: bool = False
+    # What was saved in the place of the search's own design: "sequential", "swarm", "start" or "checkpoint".
+    stand_in: str | None = None
+    sequential_aep_gwh: float | None = None  # of the sequential design that a joint search had to pass

@@ -4,19 +4,18 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
-from layoutopt.farm import Case, Design, Floats, InputError, Result, notice
-from layoutopt.farm.constraints import violations
+from layoutopt.farm import Case, Floats, InputError, Result, notice
 from layoutopt.optimize import plans
 from layoutopt.optimize.layout.repair import feasible, feasible_start
+from layoutopt.optimize.outcome import Outcome, outcome_of, result_of
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.runtime.runner import Checkpoint, Progress, Run, Runner
 from layoutopt.optimize.runtime.workers import workers
 from layoutopt.optimize.search import Search
 from layoutopt.optimize.state import Candidate, best_of
-from layoutopt.optimize.yaw.step_limit import within_step
-from layoutopt.wakes import assess
+from layoutopt.optimize.yaw_steps import within_step
+from layoutopt.wakes import score
 from layoutopt.wakes.settings import mention_cautions
 
 GOALS = ("joint", "sequential", "layout", "yaw")
@@ -84,7 +83,8 @@ def _inherited(problem: Problem, label: str, checkpoint: Checkpoint | None) -> l
 
 
 def _permitted(case: Case, yaw_deg: Floats) -> Floats:
-    return within_step(case, np.clip(yaw_deg, -case.max_yaw_deg, case.max_yaw_deg) * ~case.fixed + 0.0)
+    free = np.outer(case.may_yaw, ~case.fixed)
+    return within_step(case, np.clip(yaw_deg, *case.yaw_limits_deg) * free + 0.0)
 
 
 def _start(problem: Problem, goal: str, inherited: list[Candidate]) -> Candidate:
@@ -97,52 +97,6 @@ def _start(problem: Problem, goal: str, inherited: list[Candidate]) -> Candidate
     return best_of(*map(problem.scored, offers))
 
 
-def _outcome(problem: Problem, run: Run, floors: list[Candidate]) -> Candidate:
-    """A run's best design that keeps every limit, or a floor that it failed to pass."""
-    best = run.best
-    if best.yaw_deg is None:
-        return best_of(best, *floors)
-    offers = best.with_yaw(within_step(problem.case, best.yaw_deg)), best.with_yaw(None)
-    return best_of(*map(problem.scored, offers), *floors)
-
-
-def _renumbered(case: Case, design: Design) -> Design:
-    """Turbines of one type swapped so that each name ends near where it began."""
-    order = np.arange(case.count)
-    for kind in np.unique(case.type_index):
-        alike = np.flatnonzero((case.type_index == kind) & ~case.fixed)
-        east, north = (
-            case.start.x_m[alike, None] - design.x_m[alike],
-            case.start.y_m[alike, None] - design.y_m[alike],
-        )
-        order[alike] = alike[linear_sum_assignment(east**2 + north**2)[1]]
-    return Design(
-        design.x_m[order], design.y_m[order], None if design.yaw_deg is None else design.yaw_deg[:, order]
-    )
-
-
-def _result(
-    case: Case, problem: Problem, goal: str, search: Search, runs: list[Run], outcomes: list[Candidate]
-) -> Result:
-    """`case` is the user's, which may have the blockage that the search left out."""
-    winner = max(range(len(runs)), key=lambda k: outcomes[k].aep_gwh)
-    best = outcomes[winner]
-    if goal != "layout" and problem.steers:
-        best = best.with_yaw(problem.yaw_of(best))
-    design = best.design if goal == "yaw" else _renumbered(case, best.design)
-    if goal != "yaw" and (broken := violations(case, design)):
-        raise RuntimeError(f"the search returned an infeasible design: {broken[0]}")
-    return replace(
-        assess(case, design),
-        command=goal,
-        seed=search.seed,
-        stages=tuple(runs[winner].stages),
-        method=search.method,
-        run_aep_gwh=tuple(outcome.aep_gwh for outcome in outcomes),
-        interrupted=any(run.step for run in runs),
-    )
-
-
 def _design(
     case: Case,
     goals: dict[str, tuple[str, Search]],
@@ -152,11 +106,13 @@ def _design(
 ) -> dict[str, Result]:
     problem = Problem(case)
     if not problem.steers and any(goal != "layout" for goal, _ in goals.values()):
-        cause = (
-            "the yaw limit is 0" if problem.exact.model.steers else f"the {case.wake.model} model has no yaw"
-        )
+        cause = "the yaw limit is 0" if case.may_yaw.any() else "no wind has a speed within --yaw-speeds"
+        cause = cause if problem.exact.model.steers else f"the {case.wake.model} model has no yaw"
         notice(f"No turbine will yaw: {cause}.")
     mention_cautions(case, problem.steers and any(goal != "layout" for goal, _ in goals.values()))
+    wanted = list(goals)
+    if wanted == ["joint"] and search.method == "auto" and problem.steers:
+        goals = goals | {"sequential": ("sequential", search)}  # the very design that it must not end below
     inherited = {label: _inherited(problem, label, checkpoint) for label in goals}
     starts = {label: _start(problem, goal, inherited[label]) for label, (goal, _) in goals.items()}
     runs = {
@@ -167,27 +123,45 @@ def _design(
         ]
         for label, (goal, settings) in goals.items()
     }
-    outcomes: dict[str, list[Candidate]] = {}
+    outcomes: dict[str, list[Outcome]] = {}
     results: dict[str, Result] = {}
 
+    def settled(label: str) -> list[Outcome]:
+        if label not in outcomes:
+            floors = [Outcome(problem.scored(one), "checkpoint") for one in inherited[label]]
+            floors.append(Outcome(starts[label], "start"))
+            rivalled = label != "sequential" and "sequential" in runs
+            rivals = [one.design for one in settled("sequential")] if rivalled else [None] * search.runs
+            pairs = zip(runs[label], rivals, strict=True)
+            outcomes[label] = [outcome_of(problem, run, floors, rival) for run, rival in pairs]
+        return outcomes[label]
+
     def conclude(label: str) -> None:
-        given = [starts[label], *map(problem.scored, inherited[label])]
-        floors = [[*given, *outcomes.get("sequential", [])[k : k + 1]] for k in range(search.runs)]
-        outcomes[label] = [_outcome(problem, *pair) for pair in zip(runs[label], floors, strict=True)]
-        results[label] = _result(case, problem, *goals[label], runs[label], outcomes[label])
+        result = result_of(case, problem, *goals[label], runs[label], settled(label))
+        if label != "sequential" and "sequential" in runs:
+            rival = best_of(*(one.design for one in settled("sequential")))
+            aep = score(case, rival.design).aep_gwh if case.wake.blockage else rival.aep_gwh
+            unfinished = any(run.step for run in runs["sequential"])
+            result = replace(
+                result,
+                interrupted=result.interrupted or unfinished,
+                sequential_aep_gwh=None if unfinished else aep,
+            )
+        results[label] = result
 
     with workers(search.workers, search.scheduler) as (executor, threads):
         runner = Runner(problem, executor, threads, progress, checkpoint)
         runner.runs = [run for group in runs.values() for run in group]
-        for label, group in runs.items():
+        for label in wanted:
             try:
                 if label == "dbhm":
-                    for run, before in zip(group, runs["sequential"], strict=True):
+                    for run, before in zip(runs[label], runs["sequential"], strict=True):
                         run.plan = before.plan + plans.decomposition(problem, search)
                         run.pool, run.stages = before.pool, before.stages
-                runner.finish(group)
+                runner.finish(runs[label])
                 if label == "joint" and "sequential" in runs:
-                    _catch_up(runner, group, outcomes["sequential"], search)
+                    runner.finish(runs["sequential"])
+                    _catch_up(runner, runs[label], settled("sequential"), search)
                 conclude(label)
             except KeyboardInterrupt:
                 conclude(label)
@@ -195,11 +169,10 @@ def _design(
     return results
 
 
-def _catch_up(runner: Runner, joint: list[Run], sequential: list[Candidate], search: Search) -> None:
+def _catch_up(runner: Runner, joint: list[Run], sequential: list[Outcome], search: Search) -> None:
     """A joint run that ends below the sequential design goes on from that design instead."""
-    behind = [
-        (run, rival) for run, rival in zip(joint, sequential, strict=True) if run.best.aep_gwh < rival.aep_gwh
-    ]
+    pairs = zip(joint, sequential, strict=True)
+    behind = [(run, rival.design) for run, rival in pairs if run.best.aep_gwh < rival.design.aep_gwh]
     for run, rival in behind:
         run.plan, run.pool = run.plan + plans.from_sequential(runner.problem, search), [rival]
     if behind:

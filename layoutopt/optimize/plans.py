@@ -8,17 +8,22 @@ import math
 import numpy as np
 
 from layoutopt.farm import notice
+from layoutopt.farm.result import SIDE_STAGE
 from layoutopt.optimize.layout import anneal, polish
-from layoutopt.optimize.layout.pair_tables import direction_count
+from layoutopt.optimize.layout.calibration import sampled
+from layoutopt.optimize.layout.pair_tables import direction_count, is_coupled
 from layoutopt.optimize.papers import agldpso, dbhm
 from layoutopt.optimize.problem import Problem
-from layoutopt.optimize.runtime.runner import Step
+from layoutopt.optimize.runtime.runner import Algorithm, Step
 from layoutopt.optimize.search import EFFORTS, Search
 from layoutopt.optimize.yaw import table as yaw_table
+from layoutopt.optimize.yaw.step_limit import StepLimiting
 
 _SWARM_EVALUATIONS = 4_000_000
 _SWARM_LIFE = 1_000_000  # by then a swarm has closed on one design, and a fresh one is the better buy
-_GRADIENT_SWEEPS = 6  # what a gradient costs
+_FEW_WINDS = 36  # up to here `auto` can afford a swarm
+_GRADIENT_SWEEPS = 4  # what a gradient costs
+SWARM_STAGES = {"layout": "AGLDPSO: positions", "yaw": SIDE_STAGE, "joint": "AGLDPSO: joint"}
 
 
 def _core_seconds(problem: Problem, search: Search) -> float:
@@ -32,24 +37,13 @@ def _slices(seconds: float, least: int = 1) -> int:
     return max(math.ceil(seconds), least)
 
 
-def _move_seconds(problem: Problem, steered: bool) -> float:
-    directions = direction_count(problem.case.rose)
-    pair_ns = 18 + 0.45 * directions if steered else 13 if directions <= 16 else 26 + 0.07 * directions
-    return 1e-9 * (60 + problem.case.count * pair_ns)
-
-
-def _annealing(problem: Problem, search: Search, steered: bool) -> Step:
-    """Joint and sequential get the same number of moves."""
-    mean_seconds = (_move_seconds(problem, False) + _move_seconds(problem, problem.steers)) / 2
-    moves = search.evaluations or int(_core_seconds(problem, search) / mean_seconds)
-    # Past this length, more chains find more than longer ones.
-    enough = 30_000 * problem.movable**2
-    chains = int(np.clip(2 * (moves // (2 * enough)), 2 if search.effort == "quick" else 4, 32))
-    seconds = moves / chains * _move_seconds(problem, steered)
-    # Each slice ends with a full score, which on a large farm must not outweigh the slice.
-    slices = _slices(seconds / max(1, 60 * _sweep_seconds(problem)), int(np.clip(30 * seconds, 1, 10)))
-    algorithm = anneal.Annealing(moves // chains, slices, steered)
-    return Step("anneal", algorithm, chains, seconds)
+def _step(problem: Problem, name: str, algorithm: Algorithm, jobs: int, seconds: float, slices: int) -> Step:
+    """A stage whose float64 scores take at most a tenth of its time."""
+    score_seconds = 2 * problem.sweep_seconds(len(problem.case.rose))
+    every = math.ceil(10 * score_seconds * slices / seconds) if score_seconds > 0.05 else 1
+    return Step(
+        name, algorithm, jobs, seconds + score_seconds * math.ceil(slices / every), scored_every=every
+    )
 
 
 def _sweep_seconds(problem: Problem) -> float:
@@ -58,55 +52,141 @@ def _sweep_seconds(problem: Problem) -> float:
 
 def _pass_seconds(problem: Problem) -> float:
     """One pass of the yaw table: some twenty trials of every turbine, a gradient and a score."""
-    return 25 * _sweep_seconds(problem)
+    return 28 * problem.sweep_seconds(len(problem.steered_winds))
 
 
-def _polishing(problem: Problem, search: Search, jobs: int) -> Step:
+def _move_seconds(problem: Problem, steered: bool) -> float:
+    directions = direction_count(problem.case.rose)
+    if is_coupled(problem):
+        pair_ns = (45 + 0.25 * directions) * (1.9 if steered else 1)
+    else:
+        pair_ns = 18 + 0.45 * directions if steered else 13 if directions <= 16 else 26 + 0.07 * directions
+    return 1e-9 * (60 + problem.case.count * pair_ns)
+
+
+def _has_swarm(problem: Problem) -> bool:
+    fits = agldpso.coordinates(problem, True, True) <= agldpso.MOST_COORDINATES
+    return fits and len(problem.case.rose) <= _FEW_WINDS
+
+
+def _moves_and_chains(problem: Problem, search: Search) -> tuple[int, int]:
+    """Joint and sequential get the same."""
+    mean_seconds = (_move_seconds(problem, False) + _move_seconds(problem, problem.steers)) / 2
+    moves, count = _core_seconds(problem, search) / mean_seconds, problem.movable
+    # Past `enough` moves, more chains find more than longer ones. A fine rose has the smoother landscape.
+    if is_coupled(problem):
+        # Past 70 turbines the time stays level, until that would leave each turbine too few moves.
+        moves = max(0.65 * moves * min(1, 70 / count) ** 0.8, 2000 * count * EFFORTS[search.effort])
+        enough, least, most = 300 * count**2, 2, 24
+    else:
+        enough = (1000 if is_coupled(problem, with_yaw=False) else 30_000) * count**2
+        least, most = 2 if search.effort == "quick" else 4, 32
+    total = search.evaluations or int(moves)
+    return total, int(np.clip(2 * (total // (2 * enough)), least, most))
+
+
+def _annealing(problem: Problem, search: Search, steered: bool) -> Step:
+    moves, chains = _moves_and_chains(problem, search)
+    seconds = max(moves / chains, 12 * problem.movable) * _move_seconds(problem, steered)
+    # A slice moves every turbine at least once, and a short chain is still cut for the convergence plot.
+    slices = _slices(seconds, int(np.clip(30 * seconds, 1, 3 if is_coupled(problem) else 10)))
+    slices = max(min(slices, moves // (chains * 48 * problem.movable)), 1)
+    if is_coupled(problem):  # every chain waits for the tables to be fitted
+        seconds += 2 / chains * (0.15 * seconds + steered * sampled(problem) * _pass_seconds(problem) + 0.3)
+    algorithm = anneal.Annealing(moves // chains, slices, steered)
+    return _step(problem, "anneal", algorithm, chains, seconds, slices)
+
+
+def _polishing(problem: Problem, search: Search, designs: int, yaw_factors: tuple[float, ...] = ()) -> Step:
     step_seconds = _GRADIENT_SWEEPS * _sweep_seconds(problem) + 1e-4
     exact = step_seconds < 1e-3  # float32 would stop a little short of the top
-    steps = int(np.clip(0.05 * _core_seconds(problem, search) / step_seconds, 10, 1000))
+    affordable = 0.12 * _core_seconds(problem, search) / step_seconds
+    most = designs * max(len(yaw_factors), 1)
+    enough = 60 if is_coupled(problem) else 300  # steps; a model with thresholds stops a climb early
+    jobs = min(max(2 * int(affordable / (2 * enough)), 2), most, most if exact else 4)
+    steps = int(np.clip(affordable / max(jobs, 2), 8, 1000))
     steps = min(steps, max(20, (search.evaluations or 10**9) // 1000))  # in proportion to a small budget
-    algorithm = polish.Polishing(steps, min(_slices(steps * step_seconds), steps // 10), exact)
-    return Step("polish", algorithm, jobs, steps * step_seconds)
+    slices = max(min(_slices(steps * step_seconds), steps // 10), 1)
+    algorithm = polish.Polishing(steps, slices, exact, yaw_factors)
+    step = _step(problem, "polish", algorithm, jobs, steps * step_seconds, slices)
+    return step._replace(variants=len(yaw_factors))
 
 
 def _passes(problem: Problem, search: Search, least: int) -> int:
-    return int(np.clip(0.2 * _core_seconds(problem, search) / max(_pass_seconds(problem), 1e-4), least, 4))
+    """Of the yaw table. Those after the second gain next to nothing."""
+    return int(np.clip(0.05 * _core_seconds(problem, search) / max(_pass_seconds(problem), 1e-4), least, 4))
 
 
 def _steering(problem: Problem, name: str, jobs: int, passes: int) -> Step:
-    seconds = _pass_seconds(problem) * passes
-    algorithm = yaw_table.Steering(passes, _slices(seconds / 2))
-    return Step(name, algorithm, jobs, seconds, binding=True)
+    if problem.case.max_yaw_step_deg is None:
+        seconds = _pass_seconds(problem) * passes
+        slices = min(_slices(seconds / 2), max(len(problem.steered_winds) // 64, 1))
+        step = _step(problem, name, yaw_table.Steering(passes, slices), jobs, seconds, slices)
+    else:
+        turns = 2 * passes - 1
+        slices, seconds = _slices(_pass_seconds(problem) / 2), 1.3 * (turns + 1) * _pass_seconds(problem)
+        step = _step(problem, name, StepLimiting(turns, slices), jobs, seconds, (turns + 1) * slices)
+    return step._replace(binding=True)
 
 
-def _finalists(problem: Problem, chains: int) -> int:
-    """The stand-in ranks close layouts only roughly, so all go on where that costs little."""
-    return chains if _sweep_seconds(problem) < 3e-4 else 2 if _pass_seconds(problem) < 30 else 1
+def _limiting(problem: Problem) -> list[Step]:
+    """For the papers' methods, which know no limit on steps."""
+    return [] if problem.case.max_yaw_step_deg is None else [_steering(problem, "yaw step limit", 1, 3)]
 
 
-def _joint_finish(problem: Problem, search: Search, jobs: int) -> list[Step]:
+def _yaw_table(problem: Problem, search: Search) -> list[Step]:
+    return [_steering(problem, "yaw table", 1, _passes(problem, search, 2))]
+
+
+def _joint_finish(problem: Problem, search: Search, finalists: int) -> list[Step]:
+    if is_coupled(problem):
+        polishing = _polishing(problem, search, finalists, (0.95, 0.0))
+        return [polishing, _steering(problem, "final yaw", polishing.jobs, _passes(problem, search, 1))]
+    polishing = _polishing(problem, search, finalists)
+    return [polishing, _steering(problem, "final yaw", min(polishing.jobs, 2), _passes(problem, search, 2))]
+
+
+def _swarm(problem: Problem, name: str, evaluations: int, goal: str, least: int = 1) -> Step:
+    swarms = 1 if goal == "yaw" else int(np.clip(evaluations // _SWARM_LIFE, least, 32))
+    budget = evaluations // swarms
+    seconds = budget * problem.sweep_seconds(len(problem.case.rose))
+    slices = _slices(seconds, int(np.clip(budget // 2000, 1, 20)))
+    return Step(name, agldpso.Swarming(budget, slices, goal != "yaw", goal != "layout"), swarms, seconds)
+
+
+def _opening_swarm(problem: Problem, goal: str, search: Search) -> list[Step]:
+    """The paper's method, as the first stage of `auto`. Annealing starts hot, so this design is a rival."""
+    if not _has_swarm(problem):
+        return []
+    each = problem.sweep_seconds(len(problem.case.rose))
+    seconds = _moves_and_chains(problem, search)[0] * _move_seconds(problem, False)
+    total = int(np.clip(0.3 * seconds / each, 2 * agldpso.PARTICLES, _SWARM_EVALUATIONS))
+    # A swarm needs some 500,000 designs to take off with yaw, and half as many without.
+    budgets = {"joint": total} if goal == "joint" else {"layout": total // 2}
+    budgets |= {"yaw": total // 12} if goal == "sequential" else {}
     return [
-        _polishing(problem, search, jobs),
-        _steering(problem, "final yaw", 1, _passes(problem, search, 2)),
+        _swarm(problem, SWARM_STAGES[part], budget, part, 2 if total > _SWARM_LIFE else 1)._replace(
+            aside=True
+        )
+        for part, budget in budgets.items()
     ]
 
 
 def _auto(problem: Problem, goal: str, search: Search) -> list[Step]:
     if goal == "yaw":
-        return [
-            _steering(problem, "yaw table", 1, _passes(problem, search, 2 if search.effort == "quick" else 3))
-        ]
-    first = _annealing(problem, search, goal == "joint")
-    jobs = _finalists(problem, first.jobs)
-    if goal == "joint":
-        return [
-            first,
-            _steering(problem, "yaw table", jobs, 2),
-            *_joint_finish(problem, search, jobs),
-        ]
-    steps = [first, _polishing(problem, search, jobs)]
-    return steps + _auto(problem, "yaw", search) if goal == "sequential" else steps
+        return _yaw_table(problem, search)
+    swarm, chains = _opening_swarm(problem, goal, search), _annealing(problem, search, goal == "joint")
+    designs = chains.jobs + bool(swarm)
+    if goal != "joint":
+        steps = [*swarm, chains, _polishing(problem, search, designs)]
+        return steps + _yaw_table(problem, search) if goal == "sequential" else steps
+    # The tables rank close layouts only roughly, so the full model solves the yaw of all that it can afford.
+    affordable = 0.2 * _core_seconds(problem, search) / _pass_seconds(problem)
+    finalists = int(np.clip(affordable, 2, designs))
+    yaw = [_steering(problem, "yaw table", finalists, 2 if affordable >= 2 * finalists else 1)]
+    if is_coupled(problem) and _pass_seconds(problem) > 3 and finalists == 2:
+        yaw = []  # two chains on a large farm end much alike
+    return [*swarm, chains, *yaw, *_joint_finish(problem, search, finalists)]
 
 
 def _agldpso(problem: Problem, goal: str, search: Search) -> list[Step]:
@@ -117,24 +197,16 @@ def _agldpso(problem: Problem, goal: str, search: Search) -> list[Step]:
     )
     total = search.evaluations or max(int(affordable), 4 * agldpso.PARTICLES)
 
-    def swarm(name: str, evaluations: int, positions: bool, yaw: bool) -> Step:
-        swarms = int(np.clip(evaluations // _SWARM_LIFE, 1, 32)) if positions else 1
-        budget = evaluations // swarms
-        slices = _slices(budget * each, int(np.clip(budget // 2000, 1, 20)))
-        return Step(name, agldpso.Swarming(budget, slices, positions, yaw), swarms, budget * each)
-
     if goal == "layout":
-        return [swarm("swarm: positions", total, True, False)]
+        return [_swarm(problem, "swarm: positions", total, goal)]
     if agldpso.coordinates(problem, True, True) > agldpso.MOST_COORDINATES:
         notice("This rose has too many winds for yaw to be part of a particle, so it is solved wind by wind.")
-        steps = ([] if goal == "yaw" else _agldpso(problem, "layout", search)) + _auto(problem, "yaw", search)
+        steps = ([] if goal == "yaw" else _agldpso(problem, "layout", search)) + _yaw_table(problem, search)
         return steps + _joint_finish(problem, search, 1) if goal == "joint" else steps
     if goal == "sequential":
-        return [
-            swarm("swarm: positions", total - total // 4, True, False),
-            swarm("swarm: yaw", total // 4, False, True),
-        ]
-    return [swarm("swarm: joint" if goal == "joint" else "swarm: yaw", total, goal == "joint", True)]
+        positions = _swarm(problem, "swarm: positions", total - total // 4, "layout")
+        return [positions, _swarm(problem, "swarm: yaw", total // 4, "yaw"), *_limiting(problem)]
+    return [_swarm(problem, f"swarm: {goal}", total, goal), *_limiting(problem)]
 
 
 def _dbhm(problem: Problem, goal: str, search: Search) -> list[Step]:
@@ -160,15 +232,7 @@ def from_sequential(problem: Problem, search: Search) -> list[Step]:
     if not problem.steers:
         return []
     first, *rest = _joint_finish(problem, search, 1)
-    return [first._replace(name="polish from sequential"), *rest, *_limiting(problem)]
-
-
-def _limiting(problem: Problem) -> list[Step]:
-    if problem.case.max_yaw_step_deg is None:
-        return []
-    seconds = 3 * _pass_seconds(problem)
-    algorithm = yaw_table.StepLimiting(3, _slices(seconds / 9))
-    return [Step("yaw step limit", algorithm, 1, seconds, binding=True)]
+    return [first._replace(name="polish from sequential"), *rest]
 
 
 PLANS = {"auto": _auto, "agldpso": _agldpso, "dbhm": _dbhm}
@@ -177,5 +241,4 @@ PLANS = {"auto": _auto, "agldpso": _agldpso, "dbhm": _dbhm}
 def plan(problem: Problem, goal: str, search: Search) -> list[Step]:
     if not problem.steers or goal == "layout":
         return [] if goal == "yaw" else PLANS[search.method](problem, "layout", search)
-    steps = PLANS[search.method](problem, goal, search)
-    return steps if isinstance(steps[-1].algorithm, yaw_table.StepLimiting) else steps + _limiting(problem)
+    return PLANS[search.method](problem, goal, search)

@@ -26,7 +26,7 @@ class Problem:
         self.diameter_m = float(case.diameter_m[~case.fixed].mean())
         self.free = score_without_wakes(case)
         self.turbine_gwh = self.free.aep_gwh / self.movable
-        self.steers = self.exact.model.steers and case.max_yaw_deg > 0
+        self.steers = self.exact.model.steers and any(case.yaw_limits_deg) and bool(case.may_yaw.any())
         self._prepared: dict[Hashable, object] = {}
         self._lock = threading.RLock()
 
@@ -44,6 +44,11 @@ class Problem:
     def live_winds(self) -> Ints:
         """The winds in which wakes can cost power, by direction and then by speed."""
         return self.prepared(_live_winds)
+
+    @property
+    def steered_winds(self) -> Ints:
+        """Those of them in which turbines may yaw."""
+        return self.live_winds[self.case.may_yaw[self.live_winds]]
 
     def centred(self, candidate: Candidate) -> Floats:
         """`[x or y][turbine]`, in metres from the engine's centre."""
@@ -66,10 +71,10 @@ class Problem:
             else candidate.yaw_deg
         )
 
-    def only_live(self, yaw_deg: Floats) -> Floats:
-        """A yaw table with zeros in calms and storms."""
+    def only_steered(self, yaw_deg: Floats) -> Floats:
+        """A yaw table with zeros in calms and storms, and at speeds at which turbines may not yaw."""
         table = np.zeros(yaw_deg.shape)
-        table[self.live_winds] = yaw_deg[self.live_winds]
+        table[self.steered_winds] = yaw_deg[self.steered_winds]
         return table
 
     def scored(self, candidate: Candidate) -> Candidate:
@@ -78,9 +83,10 @@ class Problem:
     def sweep_seconds(self, winds: int) -> float:
         """Roughly what the fast path takes for one layout; a formula, as budgets never depend on a clock."""
         case, winds = self.case, max(winds, 1)
-        near = min(1.0, 0.12 + 40 / winds)
-        pair = 1 + near * (6 + 2 * len(ROTORS[self.fast.physics.rotor].points))
-        block_ns = case.count * (150 + pair * case.count / 2)
+        large = winds > 64  # a few winds stay in the cache, and many designs share one call
+        pair_ns = 7 + 2 * len(ROTORS[self.fast.physics.rotor].points) + 10 * large
+        pair_ns += 90 * any(one.everywhere for one in self.fast.model.accumulators)
+        block_ns = case.count * (150 + 300 * large + pair_ns * case.count / 2)
         return block_ns * 1e-9 * max(winds / 16, 0.5) * len(self.fast.farm.sample_weight)
 
 

@@ -56,6 +56,7 @@ class Job:
         np.ndarray, ...
     ] = ()  # the algorithm's own NamedTuple; a plain tuple once it has been saved
     history: Floats = field(default_factory=lambda: np.empty((0, 2)))  # [slice]: evaluations so far, and AEP
+    number: int = 0  # among the jobs of its stage; the runner sets it
 
     def advanced(self, best: Candidate, evaluations: float, fraction: float) -> "Job":
         """After a slice that spent these evaluations."""

@@ -9,6 +9,8 @@ from layoutopt.wakes.models import MODELS
 from layoutopt.wakes.rotor import ROTORS
 from layoutopt.wakes.superposition import SUPERPOSITIONS
 
+WITH_VORTICES = [name for name, model in MODELS.items() if any(one.everywhere for one in model.accumulators)]
+
 
 def check_settings(settings: WakeSettings) -> WakeSettings:
     """The settings with the model's own choices filled in; unknown names are refused."""
@@ -62,9 +64,9 @@ def constants_of(settings: WakeSettings) -> object:
 def mention_cautions(case: Case, yawed: bool) -> None:
     """Say what a user of this model should know of this case. `yawed` is whether any turbine will yaw."""
     name = check_settings(case.wake).model
-    if name == "gch" and case.rose.shear_exponent == 0:
+    if name in WITH_VORTICES and case.rose.shear_exponent == 0:
         notice(
-            "with no shear the vortices of gch never decay, which overstates what steering gains; "
+            f"with no shear the vortices of {name} never decay, which overstates what steering gains; "
             "give --shear, such as 0.12"
         )
     if yawed and name == "gauss":

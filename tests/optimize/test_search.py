@@ -19,7 +19,9 @@ from layoutopt import (
 )
 from layoutopt.farm.constraints import violations
 from layoutopt.formats.turbine.read import read_turbine
-from layoutopt.optimize.layout.pair_moves import drop, lift, new_layout, price, rebuild
+from layoutopt.optimize.layout.calibration import fitted_tables
+from layoutopt.optimize.layout.pair_lookup import new_layout
+from layoutopt.optimize.layout.pair_moves import drop, lift, price, rebuild
 from layoutopt.optimize.layout.pair_tables import new_tables
 from layoutopt.optimize.layout.region import new_region, pull_inside
 from layoutopt.optimize.problem import Problem
@@ -94,10 +96,11 @@ def test_the_compiled_boundary_agrees_with_shapely(seed):
     assert np.hypot(*(pulled - points).T) == pytest.approx(site.distance_outside_m(*points.T), abs=2e-3)
 
 
-@pytest.mark.parametrize(("step", "steered"), [(45, False), (45, True), (2, False), (2, True)])
-def test_moves_on_the_pair_tables_add_up_to_a_fresh_sum(step, steered):
+@pytest.mark.parametrize("steered", [False, True])
+@pytest.mark.parametrize(("step", "coupled"), [(45, False), (2, False), (2, True), (10, True)])
+def test_moves_on_the_pair_tables_add_up_to_a_fresh_sum(step, coupled, steered):
     problem, random = Problem(load_case("WF1", direction_step_deg=step)), np.random.default_rng(0)
-    tables = new_tables(problem, steered)
+    tables = fitted_tables(problem, steered, 600) if coupled else new_tables(problem, steered)
     layout, (x, y) = new_layout(tables), random.uniform(-800, 800, (2, 25))
     lost = rebuild(tables, layout, x, y)
     for turbine in random.integers(25, size=60):

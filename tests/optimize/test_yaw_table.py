@@ -87,3 +87,28 @@ def test_the_step_limit_holds_where_each_sector_has_its_own_speed():
     rose = WindRose(np.arange(12) * 30 + 15, 7 + np.arange(12) / 10, [1 / 12] * 12).spread(2)
     yaw = table(replace(in_line(3), rose=rose, max_yaw_step_deg=4))
     assert yaw.any() and np.abs(yaw - np.roll(yaw, 1, axis=0)).max() <= 4
+
+
+@pytest.mark.parametrize("model", ["gauss", "dou"])
+def test_under_a_step_limit_the_table_reaches_the_best_of_all_paths(model):
+    case = in_line(2, model, range(264, 276, 2), [8], max_yaw_step_deg=6, max_yaw_deg=12)
+    engine, angles = Engine(case), np.arange(-12, 13, 3)
+    power_kw = np.array(
+        [engine.states(case.start.x_m, case.start.y_m, [a, 0]).power_kw.sum(axis=1) for a in angles]
+    )
+    every = np.indices([len(angles)] * 6).reshape(6, -1)
+    allowed = every[:, (np.abs(np.diff(every, axis=0)) <= 2).all(axis=0)]
+    best_kw = power_kw[allowed, np.arange(6)[:, None]].sum(axis=0).max()
+    assert score(case, replace(case.start, yaw_deg=table(case))).power_kw.sum() > best_kw - 0.5
+
+
+def test_each_sign_has_its_own_limit_and_is_not_a_clamp():
+    case = in_line(directions=[270], speeds=[8], yaw_range_deg=(-25, 3))
+    assert table(replace(case, yaw_range_deg=None))[0, 0] > 10
+    assert table(case)[0, 0] < -10
+
+
+def test_turbines_yaw_only_at_the_given_speeds(caplog):
+    assert list(table(in_line(yaw_speeds_ms=(7.5, 8))).reshape(3, -1).any(axis=1)) == [False, True, False]
+    assert table(in_line(yaw_speeds_ms=(20, 30))) is None
+    assert "no wind has a speed within --yaw-speeds" in caplog.text

@@ -21,6 +21,7 @@ from layoutopt.formats.wind.read import read_wind
 
 # A number listed here is a field of `Case`, a keyword of `load_case` and a key of case files and results.
 SETTINGS = ("min_spacing_diameters", "max_yaw_deg", "max_yaw_step_deg", "direction_sigma_deg")
+RANGES = ("yaw_range_deg", "yaw_speeds_ms")  # likewise, each a pair of numbers
 TURBINE_OPTIONS = ("diameter_m", "hub_height_m", "power_unit", "estimate_ct")
 ROSE_OPTIONS = ("height_m", "shear_exponent", "veer_deg", "turbulence", "air_density_kg_m3")
 WIND_FILE_OPTIONS = tuple(option.name for option in fields(WindOptions))
@@ -88,7 +89,7 @@ class Draft:
     hub_height_m: float | None = None  # likewise
     yaw: YawTable | None = None
     wake: WakeSettings = field(default_factory=WakeSettings)
-    settings: dict[str, Any] = field(default_factory=dict)  # from `SETTINGS`
+    settings: dict[str, Any] = field(default_factory=dict)  # from `SETTINGS` and `RANGES`
     named_wake: NamedWake | None = None
     has_own_wake: bool = False  # the source says which of our models it is for, as our own files do
     running: Callable[[Layout], Layout] | None = None  # leaves out the turbines that the wind's file has off

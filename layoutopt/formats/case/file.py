@@ -1,13 +1,15 @@
 """The case file: one YAML mapping that names or holds everything in a design problem."""
 
+import math
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from layoutopt.farm import Case, InputError, Projection, WakeSettings
-from layoutopt.farm.checks import number, numbers
+from layoutopt.farm.checks import interval, number, numbers
 from layoutopt.formats.case import entries as case_entries
 from layoutopt.formats.case.draft import (
+    RANGES,
     ROSE_OPTIONS,
     SETTINGS,
     TURBINE_OPTIONS,
@@ -28,7 +30,7 @@ from layoutopt.formats.wind.native import rose_from_dict, rose_to_dict
 FORMAT_VERSION = 2  # the newest
 KEYS = (
     *("format_version", "name", "description", "turbine", "turbines", "wind", "direction_step_deg"),
-    *("crs", "projection", "boundary", "exclusions", "layout", "yaw", "wake", *SETTINGS),
+    *("crs", "projection", "boundary", "exclusions", "layout", "yaw", "wake", *SETTINGS, *RANGES),
 )
 
 
@@ -44,7 +46,8 @@ def check_version(data: object, what: str) -> None:
 
 def version_of(case: Case) -> int:
     """The oldest format that holds the case, so that older releases open all that they can."""
-    return 2 if case.wake.parameters or case.wake.blockage or any(map(rotor_to_dict, case.turbines)) else 1
+    newer = [case.wake.parameters, case.wake.blockage, *map(rotor_to_dict, case.turbines)]
+    return 2 if any(newer) or any(getattr(case, key) for key in RANGES) else 1
 
 
 def read_case_file(path: Path) -> Draft:
@@ -71,7 +74,8 @@ def case_to_dict(case: Case) -> dict[str, Any]:
 def settings_to_dict(case: Case) -> dict[str, Any]:
     wake = asdict(case.wake) | {"parameters": dict(case.wake.parameters)}
     wake = {key: value for key, value in wake.items() if value or key not in ("parameters", "blockage")}
-    return {"wake": wake} | {key: getattr(case, key) for key in SETTINGS}
+    ranges = {key: list(ends) for key in RANGES if (ends := getattr(case, key))}
+    return {"wake": wake} | {key: getattr(case, key) for key in SETTINGS} | ranges
 
 
 def draft_from_dict(data: Any, folder: Path, source: str) -> Draft:
@@ -113,6 +117,10 @@ def read_settings(draft: Draft, data: dict[str, Any]) -> None:
         with draft.part(key):
             if data.get(key) is not None:
                 draft.settings[key] = number(key, data[key])
+    for key in RANGES:
+        with draft.part(key):
+            if data.get(key) is not None:
+                draft.settings[key] = interval(key, data[key], -math.inf, math.inf)
     with draft.part("direction_step_deg"):
         if (step := data.get("direction_step_deg")) == "keep":
             draft.keep_directions = True

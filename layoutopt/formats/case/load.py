@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from layoutopt.farm import Case, InputError, WakeSettings, notice
-from layoutopt.farm.checks import number
+from layoutopt.farm.checks import interval, number
 from layoutopt.formats.case.build import build
 from layoutopt.formats.case.draft import (
+    RANGES,
     ROSE_OPTIONS,
     SETTINGS,
     WIND_FILE_OPTIONS,
@@ -61,6 +62,8 @@ def load_case(
     min_spacing_diameters: float | None = None,
     max_yaw_deg: float | None = None,
     max_yaw_step_deg: float | None = None,
+    yaw_range_deg: Sequence[float] | str | None = None,
+    yaw_speeds_ms: Sequence[float] | str | None = None,
     wake: str | None = None,
     superposition: str | None = None,
     rotor: str | None = None,
@@ -114,7 +117,8 @@ def load_case(
     _replace_wake(
         draft, wake, given(superposition=superposition, rotor=rotor, blockage=blockage), wake_parameters
     )
-    draft.settings |= {key: flags[key] for key in SETTINGS if key in flags}
+    draft.settings |= {key: flags[key] for key in (*SETTINGS, *RANGES) if key in flags}
+    _agree_yaw_limits(draft.settings, flags)
     for replaced in flags.keys() - {"turbine"}:  # the case's own types may yet be needed for fixed turbines
         draft.faults.pop(replaced, None)
 
@@ -209,6 +213,19 @@ def _replace_wake(
         else list(map(_assignment, [parameters] if isinstance(parameters, str) else parameters))
     )
     draft.wake = replace(draft.wake, parameters=(*draft.wake.parameters, *pairs), **choices)
+
+
+def _agree_yaw_limits(settings: dict[str, Any], flags: dict[str, Any]) -> None:
+    """Of the range and the largest yaw, an argument outranks the case. `Case` refuses any other conflict."""
+    if "yaw_range_deg" not in settings:
+        return
+    low, high = interval("the yaw range in degrees", settings["yaw_range_deg"], -60, 60)
+    if "max_yaw_deg" not in flags and ("yaw_range_deg" in flags or "max_yaw_deg" not in settings):
+        settings["max_yaw_deg"] = max(-low, high)
+    elif "max_yaw_deg" in flags and "yaw_range_deg" not in flags:
+        most = number("the largest yaw in degrees", flags["max_yaw_deg"], 0, 60)
+        settings["yaw_range_deg"] = low, high = max(low, -most), min(high, most)
+        notice(f"the case has its own yaw range, so within --max-yaw the yaw runs from {low:g}° to {high:g}°")
 
 
 def _assignment(text: str) -> tuple[str, float]:

@@ -47,6 +47,8 @@ wake: gauss                # or gch, turbopark and others: see `wfopt list model
 min_spacing_diameters: 3
 max_yaw_deg: 25
 # max_yaw_step_deg: 10     # the largest change of yaw between neighbouring directions
+# yaw_range_deg: [-15, 25] # a limit for each sign
+# yaw_speeds_ms: [4, 12]   # the wind speeds at which turbines may yaw
 # direction_sigma_deg: 3   # the uncertainty of the wind direction
 """
 

@@ -44,6 +44,8 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "interrupted": result.interrupted,
         **{key: float(getattr(result, key)) for key in _FIGURES},
         "run_aep_gwh": [float(aep) for aep in result.run_aep_gwh],
+        "stand_in": result.stand_in,
+        "sequential_aep_gwh": result.sequential_aep_gwh,
         "wake_parameters": constants_by_name(case.wake),
         "names": list(case.names),
         **positions_to_dict(case, design),
@@ -78,6 +80,7 @@ def _stage_to_dict(stage: Stage) -> dict[str, object]:
         "evaluations": int(stage.evaluations),
         "seconds": float(stage.seconds),
         "history": [[int(evaluations), float(aep)] for evaluations, aep in stage.history],
+        "job_aep_gwh": [float(aep) for aep in stage.job_aep_gwh],
     }
 
 
@@ -93,6 +96,10 @@ def load_result(path: str | Path) -> Result:
         if type(seed := data.get("seed")) is not int:
             raise InputError("seed must be a whole number")
         figures: dict[str, Any] = {key: number(key, entry(data, key, "the result")) for key in _FIGURES}
+        for key in ("method", "stand_in"):
+            figures[key] = None if data.get(key) is None else text_of(data[key], key)
+        if (rival := data.get("sequential_aep_gwh")) is not None:
+            figures["sequential_aep_gwh"] = number("sequential_aep_gwh", rival)
         return Result(
             command=text_of(data["command"], "command"),
             seed=seed,
@@ -100,7 +107,6 @@ def load_result(path: str | Path) -> Result:
             design=design,
             turbine_aep_gwh=energy,
             stages=tuple(map(_stage, listed(data.get("stages")))),
-            method=None if data.get("method") is None else text_of(data["method"], "method"),
             run_aep_gwh=tuple(numbers("run_aep_gwh", listed(data.get("run_aep_gwh"))).tolist()),
             interrupted=data.get("interrupted") is True,
             **figures,
@@ -116,4 +122,6 @@ def _stage(data: Any) -> Stage:
     if history.shape[1] != 2:
         raise InputError("a stage's history must be pairs of evaluations and AEP")
     name = text_of(entry(data, "name", "a stage"), "a stage's name")
-    return Stage(name, aep, int(evaluations), seconds, tuple((int(n), gwh) for n, gwh in history.tolist()))
+    points = tuple((int(n), gwh) for n, gwh in history.tolist())
+    jobs = numbers("a stage's job_aep_gwh", listed(data.get("job_aep_gwh")))
+    return Stage(name, aep, int(evaluations), seconds, points, tuple(jobs.tolist()))

@@ -1,20 +1,22 @@
 """Tables that stand in for the farm, so that moving one turbine costs only that turbine's pairs.
 
 The case's own wake model fills them from a farm of two turbines, by distance and angle, at a few
-representative speeds. They leave out how a wake changes its target's thrust and turbulence.
+representative speeds. There are three kinds.
 
-Without yaw, the table holds deficits. They combine as in the model, and each direction's speeds fold
-into a polynomial of energy lost against deficit. With yaw, the table holds the target's loss for each
-of sixteen yaw angles. Losses simply add, so each turbine's best yaw follows from the positions alone.
+Plain tables hold deficits. They combine as in the model, and each direction's speeds fold into a polynomial
+of energy lost against deficit. Steered tables hold the target's loss for each of sixteen yaw angles. Losses
+simply add, so each turbine's best yaw follows from the positions alone. Coupled tables, which serve roses of
+many directions, are plain ones with the further sums of `coupled.py`.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from layoutopt.farm import Case, Design, Floats, Ints, WindRose
+from layoutopt.farm import Bools, Case, Design, Floats, Ints, WindRose
 from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.optimize.layout.region import region_of
 from layoutopt.optimize.problem import Problem
@@ -32,7 +34,11 @@ _ANGLE_STEP_DEG = 1 / 3
 _FAINTEST = 2e-4
 _TYPICAL = 0.15  # the deficit at which directions and speeds are weighed against each other
 _MOST_TYPES = 3
-YAW_FRACTIONS = np.concatenate([[0, 0], *(np.outer([1, -1], (np.arange(1, 8) / 7) ** 1.4))])
+_YAW_FRACTIONS = (np.arange(1, 8) / 7) ** 1.4  # of each sign's limit
+_COUPLED_FRACTIONS = np.array([0.4, 0.8])
+COUPLED_YAWS = 2 * len(_COUPLED_FRACTIONS)
+# Fewer directions give too little to fit coupled tables to, and call for finer angles of yaw.
+_LEAST_DIRECTIONS, _LEAST_DIRECTIONS_WITH_YAW = 20, 36
 
 
 class PairTables(NamedTuple):
@@ -53,6 +59,27 @@ class PairTables(NamedTuple):
     first_direction: float  # radians
     log_nearest: float  # of the squared distance
     log_step: float
+    yaws_deg: Floats  # those that the table holds
+    # The weights of the terms in `coupled.py`, or none. With them, the table's first axis goes on with what
+    # each yaw changes, and after the powers of the deficit `loss` has `weight` and each yaw's cost.
+    coupling: Reals
+
+
+# Each kind is a class of its own, as numba compiles a kernel anew for each class.
+class OneBlockTables(PairTables):
+    """Plain tables of sixteen directions at most, whose sums stay in a register."""
+
+
+class SteeredTables(PairTables):
+    pass
+
+
+class CoupledTables(PairTables):
+    pass
+
+
+class SteeredCoupledTables(PairTables):
+    pass
 
 
 def direction_count(rose: WindRose) -> int:
@@ -155,63 +182,113 @@ def _distances(problem: Problem) -> Floats:
     return np.geomspace(nearest, max(np.hypot(*span), 2 * nearest), DISTANCES)
 
 
-def _float32(values: Floats) -> Reals:
+def _float32(values: Floats | Reals) -> Reals:
     array = aligned(np.shape(values), np.float32)
     array[:] = values
     return array
 
 
-def new_tables(problem: Problem, steered: bool) -> PairTables:
+def is_coupled(problem: Problem, with_yaw: bool = True) -> bool:
+    """Whether coupled tables suit the case. With a fixed Ct, plain ones are exact."""
+    least = _LEAST_DIRECTIONS_WITH_YAW if with_yaw else _LEAST_DIRECTIONS
+    return len(np.unique(direction_index(problem.case.rose))) >= least and not problem.fast.model.fixed_ct
+
+
+def _yaws_deg(case: Case, coupled: bool, cap_deg: float) -> Floats:
+    limits = np.clip(case.yaw_limits_deg[::-1], -cap_deg, cap_deg)
+    angles = np.outer(limits, _COUPLED_FRACTIONS if coupled else _YAW_FRACTIONS)
+    return np.concatenate([np.zeros(1 if coupled else 2), *angles])
+
+
+def _steered_losses(
+    case: Case, kinds: list[int], curve: _PowerCurve, distances: Floats, angles: Floats, yaws: Floats
+) -> Floats:
+    """As `_behind`, with yaw acting only on that part of the stake that lies at the speeds of yaw."""
+    table, stake = _behind(case, kinds, curve, distances, angles, yaws), curve.lost_gwh(_TYPICAL)
+    idle = stake[~case.may_yaw].sum() / (stake.sum() + 1e-30)
+    return table + idle * (table[..., :1] - table)
+
+
+def _by_direction(table: Floats, directions: int, phases: int, padded: int) -> Reals:
+    """The last axis, of angles, laid out so that a pair's values in sixteen directions lie side by side."""
+    circle = np.pad(table, [(0, 0)] * 3 + [(0, directions * phases - table.shape[-1])])
+    at = np.arange(directions + padded) * phases - np.arange(phases + 1)[:, None] + table.shape[-1] // 2
+    return circle.astype(np.float32)[..., at % circle.shape[-1]]
+
+
+def new_tables(problem: Problem, steered: bool, coupled: bool = False, cap_deg: float = 90.0) -> PairTables:
+    """`cap_deg` holds the yaw within less than the case's limits. Coupled tables have yet to be fitted."""
     case, rose = problem.case, problem.case.rose
     directions, sector = direction_count(rose), direction_index(rose)
     step, first = 360 / directions, float(rose.direction_deg.min())
     padded, phases = -(-directions // WIDTH) * WIDTH, math.ceil(step / _ANGLE_STEP_DEG)
     kept, kind = _few_types(case)
     curves = [_PowerCurve(case, k) for k in kept]
-
-    def by_sector(deficits: Floats) -> Floats:
-        """`[type][deficit][direction]`; a fixed turbine loses nothing that counts."""
-        lost = [[np.bincount(sector, curve.lost_gwh(d), padded) for d in deficits] for curve in curves]
-        return np.array([*lost, np.zeros((len(deficits), padded))])
-
     distances, quarter = _distances(problem), directions * phases // 4
     angles = np.arange(-quarter, quarter + 1) * step / phases
-    yaws = YAW_FRACTIONS * case.max_yaw_deg if steered else np.zeros(1)
-    table = np.array(
-        [
-            [_behind(case, [a, b], curves[k], distances, angles, yaws) for k, b in enumerate(kept)]
-            for a in kept
-        ]
-    )
-    widest = ((table.max(axis=(0, 1, 4)) > 0) * np.abs(angles)).max(axis=1)
-    half_window = np.maximum(widest, np.append(widest[1:], 0)) / step
     superposition = SUPERPOSITIONS[problem.fast.physics.superposition]
-    if steered:
-        factor = problem.fast.model.yaw_factor
+    yaws = _yaws_deg(case, coupled, cap_deg) if steered else np.zeros(1)
+
+    def by_sector(deficits: Floats, among: Bools | bool = True) -> Floats:
+        """`[type][deficit][direction]`; a fixed turbine loses nothing that counts."""
+        lost = [
+            [np.bincount(sector, curve.lost_gwh(d) * among, padded) for d in deficits] for curve in curves
+        ]
+        return np.array([*lost, np.zeros((len(deficits), padded))])
+
+    def of_pairs(fill: Callable[..., Floats], yaws: Floats) -> Floats:
+        return np.array(
+            [
+                [fill(case, [a, b], curves[k], distances, angles, yaws) for k, b in enumerate(kept)]
+                for a in kept
+            ]
+        )
+
+    def yaw_costs() -> Floats:
+        """`[type][yaw][direction]`"""
+        factor, constants = problem.fast.model.yaw_factor, problem.fast.constants
         assert factor is not None
         exponents = [case.turbines[k].yaw_loss_exponent for k in (*kept, kept[0])]
-        slowed = (
-            1 - np.asarray(factor(np.radians(yaws), GREEDY_INDUCTION, p, problem.fast.constants))
-            for p in exponents
+        slowed = (1 - np.asarray(factor(np.radians(yaws), GREEDY_INDUCTION, p, constants)) for p in exponents)
+        costs = np.array([by_sector(own, case.may_yaw)[k] for k, own in enumerate(slowed)])
+        costs[-1, yaws != 0] = 1e9  # a fixed turbine does not yaw
+        return costs
+
+    weight = by_sector(np.array([_TYPICAL]))
+    table: Floats | Reals
+    if steered and not coupled:
+        values = of_pairs(_steered_losses, yaws)
+        table, loss = (
+            np.pad(values, [(0, 0)] * 3 + [(2, 2), (0, 0)]),
+            yaw_costs().transpose(0, 2, 1)[:, :, None],
         )
-        loss = np.array([by_sector(own)[k] for k, own in enumerate(slowed)]).transpose(0, 2, 1)[:, :, None]
-        loss[-1, :, :, 2:] = 1e9  # a fixed turbine does not yaw
-        table = np.pad(table, [(0, 0)] * 3 + [(2, 2), (0, 0)])
     else:
         samples = DEEPEST * np.linspace(0, 1, 40)[:, None] ** 1.5
         emphasis = 1 / (samples + 0.03)  # shallow wakes are the common ones
         fit = np.linalg.pinv(samples ** np.arange(1, DEGREE + 1) * emphasis) @ (by_sector(samples) * emphasis)
-        loss = fit.reshape(len(fit), DEGREE, -1, WIDTH).transpose(0, 2, 1, 3)
-        # Laid out so that a pair's deficits in sixteen neighbouring directions lie side by side.
-        circle = np.pad(table[..., 0], [(0, 0)] * 3 + [(0, directions * phases - len(angles))])
-        at = np.arange(directions + padded) * phases - np.arange(phases + 1)[:, None] + quarter
-        table = np.asarray(superposition.term(circle[..., at % circle.shape[-1]]))
-    return PairTables(
+        values, parts = of_pairs(_behind, yaws[:1]), [fit, weight] if coupled else [fit]
+        if steered:
+            losses = of_pairs(_steered_losses, yaws)
+            values = np.concatenate(
+                [values, *np.moveaxis(losses[..., 1:] - losses[..., :1], 4, 0)[..., None]]
+            )
+            parts.append(yaw_costs()[:, 1:])
+        loss = (
+            np.concatenate(parts, axis=1).reshape(len(fit), -1, padded // WIDTH, WIDTH).transpose(0, 2, 1, 3)
+        )
+        sheets = values[..., 0] if coupled else np.asarray(superposition.term(values[..., 0]))
+        table = _by_direction(sheets, directions, phases, padded)
+    widest = (values.any(axis=(0, 1, 4)) * np.abs(angles)).max(axis=1)
+    kinds = [
+        [OneBlockTables if padded == WIDTH else PairTables, SteeredTables],
+        [CoupledTables, SteeredCoupledTables],
+    ]
+    return kinds[coupled][steered](
         steered,
         _float32(table),
-        half_window.astype(np.float32),
+        (np.maximum(widest, np.append(widest[1:], 0)) / step).astype(np.float32),
         _float32(loss),
-        _float32(by_sector(np.array([_TYPICAL]))[:, 0]),
+        _float32(weight[:, 0]),
         kind,
         np.where(case.fixed, len(kept), kind),
         superposition.squared,
@@ -220,4 +297,6 @@ def new_tables(problem: Problem, steered: bool) -> PairTables:
         math.radians(first),
         2 * math.log(distances[0]),
         2 * math.log(distances[1] / distances[0]),
+        yaws,
+        _float32(np.array([1, 0, 0, 0, 0, 0, 0.7, -0.5][: coupled * (6 + 2 * steered)])),
     )

@@ -22,13 +22,18 @@ Extra = Callable[[Floats], tuple[float, Floats]]
 
 
 def climb(
-    problem: Problem, engine: Engine, start: Candidate, steps: int, extra: Extra | None = None
+    problem: Problem,
+    engine: Engine,
+    start: Candidate,
+    steps: int,
+    extra: Extra | None = None,
+    yaw_held: bool = False,
 ) -> tuple[Candidate, int]:
     """The best design met in up to `steps` gradients, in the engine's winds, and how many it took."""
     case, count = problem.case, problem.case.count
     yaw = None if start.yaw_deg is None else start.yaw_deg.copy()
     steering: tuple[Ints, ...] = (np.empty(0, int),) * 2
-    if yaw is not None:
+    if yaw is not None and not yaw_held and case.max_yaw_step_deg is None:  # held yaw keeps that limit
         steering = np.nonzero((yaw != 0) & np.isin(np.arange(len(yaw)), engine.winds)[:, None])
     # Roughly the inverse curvature of each variable, so that one step length suits them all.
     turbine_gwh = problem.free.energy_gwh[engine.winds].sum() / problem.movable + 1e-12
@@ -46,7 +51,7 @@ def climb(
 
     def measure(point: Floats) -> tuple[float, Floats]:
         at = design(point)
-        slopes = engine.gradient(at.x_m, at.y_m, yaw, controls=yaw is not None)
+        slopes = engine.gradient(at.x_m, at.y_m, yaw, controls=len(steering[0]) > 0)
         more, by_position = extra(point[: 2 * count].reshape(2, count)) if extra else (0.0, 0.0)
         by_position = (np.array([slopes.x, slopes.y]) + by_position).ravel()
         return slopes.aep_gwh + more, np.concatenate([by_position, slopes.yaw[steering]])
@@ -58,7 +63,7 @@ def climb(
         spent += 1
         step = length * scale * slope
         trial = point + np.clip(step, -problem.diameter_m / 2, problem.diameter_m / 2)
-        trial[2 * count :] = np.clip(trial[2 * count :], -case.max_yaw_deg, case.max_yaw_deg)
+        trial[2 * count :] = np.clip(trial[2 * count :], *case.yaw_limits_deg)
         feasible = separate(region_of(problem), trial[:count], trial[count : 2 * count], 100)
         moved = trial - point
         if feasible and np.abs(moved).max() < 1e-4:
@@ -81,9 +86,18 @@ class Polishing:
     steps: int
     slices: int
     exact: bool  # float64 on the model's own rotor rule, not the fast path
+    # A solved yaw table sits on the edges of the model's thresholds, where every step loses. So jobs may take
+    # turns to climb with it scaled by these factors, and then hand on the table as it was.
+    yaw_factors: tuple[float, ...] = ()
 
     def advance(self, problem: Problem, job: Job, threads: int) -> Job:
         engine = (problem.exact if self.exact else problem.fast).only(problem.live_winds)
-        steps = self.steps // self.slices
-        best, spent = climb(problem, engine, job.best, steps)
+        steps, start = self.steps // self.slices, job.best
+        if self.yaw_factors:
+            factor = self.yaw_factors[job.number % len(self.yaw_factors)]
+            eased = start.with_yaw(factor * problem.yaw_of(start) if factor else None)
+            best, spent = climb(problem, engine, eased, steps, yaw_held=True)
+            best = best.with_yaw(start.yaw_deg)
+        else:
+            best, spent = climb(problem, engine, start, steps)
         return job.advanced(best, spent, 1.0 if spent < steps else (job.slices + 1) / self.slices)

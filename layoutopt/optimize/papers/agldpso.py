@@ -42,7 +42,7 @@ class Coding(NamedTuple):
     """How a particle becomes a design."""
 
     positions: bool
-    max_yaw: float  # 0 where the particle holds no yaw
+    yaw_bounds: Reals  # [wind][lowest, span]; empty where the particle holds no yaw
     x: Reals  # the start, for the turbines that stay
     y: Reals
     movable: Ints
@@ -93,12 +93,11 @@ def _evaluate(
                     region, box[0] + place[k] * box[2], box[1] + place[moving + k] * box[3]
                 )
             place = place[2 * moving :]
-        if coding.max_yaw > 0:
-            limit = np.float32(coding.max_yaw)
-            for wind in range(space.yaw.shape[1]):
-                row, codes = space.yaw[d, wind], place[wind * moving :]
-                for k in range(moving):
-                    row[np.uint64(coding.movable[k])] = (codes[k] + codes[k]) * limit - limit
+        for wind in range(len(coding.yaw_bounds)):
+            row, codes = space.yaw[d, wind], place[wind * moving :]
+            lowest, span = coding.yaw_bounds[wind, 0], coding.yaw_bounds[wind, 1]
+            for k in range(moving):
+                row[np.uint64(coding.movable[k])] = codes[k] * span + lowest
     energies(farm, space.block, space.x[:count], space.y[:count], space.yaw[:count], space.energy[:count])
     for d in range(count):
         x, y, crowded, row = space.x[d], space.y[d], splat(0.0), coding.spacing.shape[1]
@@ -203,7 +202,7 @@ def _new_scratch(problem: Problem, coding: Coding, width: int) -> Scratch:
         np.zeros(batch),
         np.tile(coding.x, (batch + WIDTH, 1)),  # spare rows, as a vector may reach past the last
         np.tile(coding.y, (batch + WIDTH, 1)),
-        np.zeros((batch, winds if coding.max_yaw else 1, problem.case.count), np.float32),
+        np.zeros((batch, len(coding.yaw_bounds) or 1, problem.case.count), np.float32),
         np.zeros((batch, winds)),
     )
 
@@ -218,11 +217,12 @@ class Swarming:
     yaw: bool
 
     def advance(self, problem: Problem, job: Job, threads: int) -> Job:
-        region, limit = region_of(problem), problem.case.max_yaw_deg
+        region, (low, high) = region_of(problem), problem.case.yaw_limits_deg
         x, y = problem.centred(job.best).astype(np.float32)
         spacing = np.pad(np.tril(region.spacing), [(0, 0), (0, -len(x) % WIDTH)]).astype(np.float32)
+        bounds = np.outer(problem.case.may_yaw if self.yaw else [], np.radians([low, high - low]))
         coding = Coding(
-            self.positions, math.radians(limit) * self.yaw, x, y, region.movable, spacing, problem.turbine_gwh
+            self.positions, bounds.astype(np.float32), x, y, region.movable, spacing, problem.turbine_gwh
         )
         used = coordinates(problem, self.positions, self.yaw)
         shape = PARTICLES, -(-used // WIDTH) * WIDTH
@@ -250,6 +250,6 @@ class Swarming:
             best = repaired(problem, problem.placed(np.array([space.x[0], space.y[0]], float))) or best
         if self.yaw:  # rounding in float32 can pass the limit
             best = best.with_yaw(
-                problem.only_live(np.clip(np.degrees(space.yaw[0].astype(float)), -limit, limit))
+                problem.only_steered(np.clip(np.degrees(space.yaw[0].astype(float)), low, high))
             )
         return replace(job.advanced(best, spent, (job.slices + 1) / self.slices), stream=stream, memory=swarm)

@@ -18,6 +18,9 @@ from layoutopt.farm.constraints import violations
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.runtime.rng import new_stream
 from layoutopt.optimize.state import Candidate, Job, best_of
+from layoutopt.optimize.yaw_steps import within_step
+
+_RIVAL_STREAMS = 1000
 
 
 class Algorithm(Protocol):
@@ -33,6 +36,10 @@ class Step(NamedTuple):
     jobs: int
     seconds: float  # a formula's guess at one job on one core; it only steers the progress report
     binding: bool = False  # its designs replace those before even if they score less
+    aside: bool = False  # a rival: its best design stays in the running, but the next stage starts without it
+    # This many jobs start from each design. All go on, and only the next stage's end judges them.
+    variants: int = 0
+    scored_every: int = 1  # slices; on a large farm a score costs more than a slice
 
 
 class Progress(NamedTuple):
@@ -59,6 +66,8 @@ class Run:
     stages: list[Stage] = field(default_factory=list)
     jobs: list[Job] = field(default_factory=list)  # of the current step
     met: list[Candidate] = field(default_factory=list)  # the best in any slice, which a later one may leave
+    aside: list[Candidate] = field(default_factory=list)
+    held: list[Candidate] = field(default_factory=list)  # joins the designs at the end of the next stage
     began: float = 0.0
 
     @property
@@ -74,20 +83,21 @@ class Run:
         return f"{self.label}-{self.seed}-{len(self.stages)}-{job}"
 
 
-def _slice(problem: Problem, algorithm: Algorithm, job: Job, threads: int) -> Job:
-    after = algorithm.advance(problem, job, threads)
+def _slice(problem: Problem, step: Step, job: Job, threads: int) -> Job:
+    after = step.algorithm.advance(problem, job, threads)
     before, best = job.best, after.best
     moved = not (np.array_equal(best.x_m, before.x_m) and np.array_equal(best.y_m, before.y_m))
     if moved and violations(problem.case, Design(best.x_m, best.y_m)):
         best = before.with_yaw(best.yaw_deg)  # a site so full that rounding decides
-    best = problem.scored(best)
-    return replace(
-        after,
-        best=best,
-        slices=job.slices + 1,
-        memory=after.memory if after.fraction < 1 else (),
-        history=np.vstack([job.history, (after.evaluations, best.aep_gwh)]),
+    if best.yaw_deg is not None:
+        best = best.with_yaw(within_step(problem.case, best.yaw_deg))
+    after = replace(
+        after, best=best, slices=job.slices + 1, memory=after.memory if after.fraction < 1 else ()
     )
+    if after.fraction < 1 and after.slices % step.scored_every:
+        return after
+    best = problem.scored(best)
+    return replace(after, best=best, history=np.vstack([job.history, (after.evaluations, best.aep_gwh)]))
 
 
 class Runner:
@@ -108,6 +118,8 @@ class Runner:
 
     def finish(self, runs: list[Run]) -> None:
         """Take the runs to the ends of their plans, side by side."""
+        if not any(run.step for run in runs):
+            return
         for run in runs:
             self._open(run, runs)
         while self._pending:
@@ -141,26 +153,39 @@ class Runner:
 
     def _job(self, run: Run, k: int) -> Job:
         if self.checkpoint is not None and (saved := self.checkpoint.get(run.key(k))):
-            return Job.from_arrays(saved)
-        return Job(run.pool[k % len(run.pool)], new_stream(run.seed, len(run.stages), k))
+            return replace(Job.from_arrays(saved), number=k)
+        assert run.step is not None
+        step = run.step
+        pool = run.aside[-1:] if step.aside and run.aside else run.pool
+        # Rivals count their streams apart, so that they do not change what the other stages find.
+        place = (
+            sum(one.aside == step.aside for one in run.plan[: len(run.stages)]) + _RIVAL_STREAMS * step.aside
+        )
+        return Job(pool[k // max(step.variants, 1) % len(pool)], new_stream(run.seed, place, k), number=k)
 
     def _submit(self, run: Run, k: int, runs: list[Run]) -> None:
         assert run.step is not None
         busy = sum(other.step.jobs for other in runs if other.step)
-        task = partial(_slice, self.problem, run.step.algorithm, run.jobs[k], max(self.threads // busy, 1))
+        task = partial(_slice, self.problem, run.step, run.jobs[k], max(self.threads // busy, 1))
         self._pending[self.executor.submit(task)] = run, k
 
     def _close(self, run: Run) -> None:
         assert run.step is not None
         step, jobs = run.step, run.jobs
-        offers = [job.best for job in jobs] + ([] if step.binding else run.pool[:1])
+        before = [] if step.binding or step.aside or step.variants else run.pool[:1]
+        offers = [job.best for job in jobs] + before + ([] if step.aside else run.held)
         pool = sorted(offers, key=lambda candidate: -candidate.aep_gwh)
         spent = sum(job.evaluations for job in jobs)
         history = max(jobs, key=lambda job: job.best.aep_gwh).history
         counts, best = history[:, 0] * spent / max(history[-1, 0], 1), np.maximum.accumulate(history[:, 1])
         points = tuple((round(count), float(aep)) for count, aep in zip(counts, best, strict=True))
-        stage = Stage(step.name, pool[0].aep_gwh, round(spent), time.monotonic() - run.began, points)
-        run.pool, run.jobs, run.stages = pool, [], [*run.stages, stage]
+        seconds, ends = time.monotonic() - run.began, tuple(job.best.aep_gwh for job in jobs)
+        run.stages = [*run.stages, Stage(step.name, pool[0].aep_gwh, round(spent), seconds, points, ends)]
+        if step.aside:
+            run.aside, run.held = run.aside + pool[:1], run.held or pool[:1]
+        else:
+            run.pool, run.held = pool, run.pool[:1] if step.variants else []
+        run.jobs = []
 
     def _work(self) -> tuple[float, float]:
         """Core-seconds done and in all, by the plans' own guesses."""

@@ -12,6 +12,7 @@ from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from layoutopt.farm import Case, Floats, Ints, Result
+from layoutopt.farm.result import SIDE_STAGE
 from layoutopt.report.plots import maps
 from layoutopt.report.plots.style import GREY, INK, SERIES, as_text, dress, dress_bar, new_figure
 from layoutopt.report.tables.summary import yaw_winds
@@ -128,9 +129,9 @@ def _draw_stages(axes: Axes, result: Result) -> None:
         axes.plot(along, best, color=colour, lw=1.5)
         end = (k + 1, stage.aep_gwh)
         axes.plot(*end, "o", color=colour, ms=5, clip_on=False, zorder=4)
-        change = f"{stage.aep_gwh - before:+.2f}"
+        change = f"{round(stage.aep_gwh - before, 2) + 0.0:+.2f}"
         axes.annotate(change, end, (-2, 6), textcoords="offset points", ha="right", size=8, color=INK)
-        before = stage.aep_gwh
+        before = before if stage.name == SIDE_STAGE else stage.aep_gwh
     names = [f"{as_text(shortened(stage.name, 22))}\n{stage.evaluations:,}" for stage in result.stages]
     axes.set_xticks(np.arange(len(names) + 1), [""] * (len(names) + 1))
     axes.set_xticks(np.arange(len(names)) + 0.5, names, minor=True)

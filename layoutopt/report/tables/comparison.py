@@ -8,6 +8,7 @@ from layoutopt.farm import Result
 from layoutopt.report.tables.fine import fine_table
 from layoutopt.report.tables.summary import blockage_notes, label_of, search_tables
 from layoutopt.report.tables.table import TextTable, gain, gwh
+from layoutopt.report.tables.verdict import stand_in_warnings, verdict_table
 from layoutopt.wakes import breakdown, score
 
 _ORDER = ("sequential", "dbhm", "joint")
@@ -23,7 +24,9 @@ def comparison_tables(results: Mapping[str, Result]) -> list[TextTable]:
     """The summary of what `compare` gives back."""
     designs = labelled(results)
     tables = [direction_table(designs), steering_table(designs), *search_tables(designs)]
-    return [gain_table(designs), *(table for table in tables if table.rows), fine_table(designs)]
+    whole = {"Joint", "Sequential"} <= designs.keys() and not designs["Joint"].interrupted
+    verdict = [verdict_table(designs["Joint"], designs["Sequential"])] if whole else []
+    return [gain_table(designs), *verdict, *(table for table in tables if table.rows), fine_table(designs)]
 
 
 def _columns(designs: Mapping[str, Result]) -> list[str]:
@@ -43,14 +46,11 @@ def gain_table(designs: Mapping[str, Result]) -> TextTable:
         for label, result in designs.items()
         if result.interrupted
     ]
+    warnings += [text for label, result in designs.items() for text in stand_in_warnings(label, result)]
     title = "Annual energy"
     if {"Joint", "Sequential"} <= designs.keys():
         joint, sequential = designs["Joint"], designs["Sequential"]
         title += f": joint against sequential, both with yaw, {gain(joint.aep_gwh, sequential.aep_gwh)}"
-        if joint.aep_gwh == sequential.aep_gwh and not joint.interrupted:
-            notes.append("The joint search found nothing better than sequential; try a higher --effort.")
-        if len(joint.run_aep_gwh) > 1 and min(joint.run_aep_gwh) < sequential.aep_gwh < joint.aep_gwh:
-            warnings.append("Some joint runs end below the best sequential one, so the gain may be noise.")
     return TextTable(
         title, ["", *_columns(designs)], rows, [*notes, *blockage_notes(list(designs.values())[-1])], warnings
     )

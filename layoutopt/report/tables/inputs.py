@@ -22,7 +22,13 @@ def inputs_table(case: Case) -> TextTable:
         f"veer {rose.veer_deg:g}°" * bool(rose.veer_deg),
         f"direction uncertain by {case.direction_sigma_deg:g}°" * bool(case.direction_sigma_deg),
     ]
-    limits = f"spacing {case.min_spacing_diameters:g} D or more, yaw within ±{case.max_yaw_deg:g}°"
+    limits = f"spacing {case.min_spacing_diameters:g} D or more, yaw "
+    limits += (
+        "from {:g}° to {:g}°".format(*case.yaw_range_deg)
+        if case.yaw_range_deg
+        else f"within ±{case.max_yaw_deg:g}°"
+    )
+    limits += " at {:g} to {:g} m/s".format(*case.yaw_speeds_ms) if case.yaw_speeds_ms else ""
     limits += f" in steps of up to {case.max_yaw_step_deg:g}°" if case.max_yaw_step_deg else ""
     model = [wake.model, f"superposition {wake.superposition}", f"rotor rule {wake.rotor}"]
     model += [f"{name} {value:g}" for name, value in wake.parameters] + ["with blockage"] * wake.blockage

@@ -7,9 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from layoutopt.farm import Case, Design, Ints, Result
+from layoutopt.farm.result import SIDE_STAGE
 from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.report.tables.fine import fine_table
 from layoutopt.report.tables.table import TextTable, duration, gain, gain_percent, gwh, shortened
+from layoutopt.report.tables.verdict import stand_in_warnings
 from layoutopt.wakes import breakdown, score
 from layoutopt.wakes.scoring import EnergySplit
 
@@ -53,10 +55,14 @@ def energy_table(result: Result) -> TextTable:
         for row, (label, value) in enumerate(figures.items())
     ]
     warnings = ["The search was interrupted; this is the best design so far."] * result.interrupted
+    warnings += stand_in_warnings(result.command, result)
+    notes = blockage_notes(result)
+    if (rival := result.sequential_aep_gwh) is not None:
+        notes.append(
+            f"Designed in turn, layout and yaw give {gwh(rival)} GWh; this is {gain(result.aep_gwh, rival)}."
+        )
     header = ["", "AEP (GWh)", "Gain", "Wake loss", "Capacity factor"]
-    return TextTable(
-        f"Annual energy: {gwh(result.aep_gwh)} GWh", header, rows, blockage_notes(result), warnings
-    )
+    return TextTable(f"Annual energy: {gwh(result.aep_gwh)} GWh", header, rows, notes, warnings)
 
 
 def blockage_notes(result: Result) -> list[str]:
@@ -77,7 +83,7 @@ def search_tables(results: Mapping[str, Result]) -> list[TextTable]:
         for row, stage in enumerate(result.stages):
             figures = [gwh(stage.aep_gwh), gain(stage.aep_gwh, before), f"{stage.evaluations:,}"]
             stages.append([label * (row == 0), stage.name, *figures, duration(stage.seconds)])
-            before = stage.aep_gwh
+            before = before if stage.name == SIDE_STAGE else stage.aep_gwh
         if len(values := result.run_aep_gwh) > 1:
             spread = max(values), statistics.median(values), min(values), statistics.stdev(values)
             runs.append([label, str(len(values)), *map(gwh, spread)])
