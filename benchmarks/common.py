@@ -88,17 +88,26 @@ class Command(NamedTuple):
     printed: str
     seconds: float
     peak_mb: float
+    said: str  # on standard error
 
 
-def wfopt(*arguments: object, **environment: str) -> Command:
-    """Run the command line as a user would, in a scratch folder."""
-    command = [sys.executable, str(ROOT / "cli.py"), *map(str, arguments)]
-    with tempfile.TemporaryDirectory() as scratch:
+def wfopt(*arguments: object, root: Path = ROOT, **environment: str) -> Command:
+    """Run the command line of the checkout `root` as a user would, in a scratch folder."""
+    command = [sys.executable, str(root / "cli.py"), *map(str, arguments)]
+    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile("w+") as errors:
         start = time.perf_counter()
         child = subprocess.Popen(
-            command, cwd=scratch, env=os.environ | environment, stdout=subprocess.PIPE, text=True
+            command,
+            cwd=scratch,
+            env=os.environ | environment,
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            text=True,
         )
         printed = child.stdout.read()
         _, status, usage = os.wait4(child.pid, 0)
-        assert status == 0, command
-        return Command(printed, time.perf_counter() - start, usage.ru_maxrss / 1024)
+        seconds = time.perf_counter() - start
+        errors.seek(0)
+        said = errors.read()
+        assert status == 0, (command, said)
+        return Command(printed, seconds, usage.ru_maxrss / 1024, said)

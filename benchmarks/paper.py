@@ -4,16 +4,7 @@ import numpy as np
 from common import SEEDS, hardware, searched, spread, table, warm_up
 
 from layoutopt import Search, compare, load_case
-
-# GWh: sequential with no yaw and with yaw, then joint.
-PAPER = {
-    "WF1": (168.46, 170.61, 167.98, 174.74),
-    "WF1-6ms": (69.35, 70.62, 68.46, 71.23),
-    "WF1-V112": (323.20, 333.72, 321.04, 348.14),
-    "WF2": (180.44, 182.53, 178.15, 183.35),
-    "WF3": (249.79, 251.93, 248.97, 254.21),
-    "WF4": (233.96, 236.48, 232.06, 238.80),
-}
+from layoutopt.report.tables.paper import PUBLISHED
 
 
 def method_row(
@@ -28,7 +19,7 @@ def method_row(
         cells += [spread(steered) if len(seeds) > 1 else f"{steered[0]:.2f}"]
     gain = np.median([run["joint"].aep_gwh / run["sequential"].aep_gwh - 1 for run in runs])
     fine = np.median([run["joint"].aep_fine_greedy_gwh for run in runs])
-    seconds = np.median([sum(stage.seconds for stage in run["joint"].stages) for run in runs])
+    seconds = np.median([sum(s.seconds for result in run.values() for s in result.stages) for run in runs])
     if (label, method) == ("WF1", "auto"):
         STAGES.extend(
             [goal, s.name, f"{s.aep_gwh:.2f}", f"{s.evaluations:,}", f"{s.seconds:.2f}"]
@@ -42,7 +33,7 @@ STAGES: list[list[str]] = []
 
 
 def rows():
-    for name, figures in PAPER.items():
+    for name, figures in PUBLISHED.items():
         yield [
             name,
             "paper",
@@ -62,8 +53,8 @@ if __name__ == "__main__":
     for method in ("auto", "agldpso"):
         warm_up(wf1, "joint", method)
     header = ["Case", "Source", "Sequential, no yaw", "Sequential", "Joint, no yaw", "Joint", "Joint's gain"]
-    title = "GWh from `compare` at normal effort, which keeps the better design as joint: median (range)"
-    table(title, [*header, "Joint, no yaw, on 1° steps", "Joint, s"], rows())
+    title = "GWh from `compare` at normal effort: median (range)"
+    table(title, [*header, "Joint, no yaw, on 1° steps", "Both, s"], rows())
     table(
         "What each stage of `auto` gains on WF1, seed 0", ["Goal", "Stage", "GWh", "Evaluations", "s"], STAGES
     )

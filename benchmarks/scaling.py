@@ -1,7 +1,8 @@
-"""Time and memory of whole commands: start-up, and farms of 25 to 250 turbines."""
+"""Time and memory of whole commands: start-up, and farms of 25 to 1,000 turbines."""
 
 import json
 import math
+import re
 import tempfile
 
 from common import duration, hardware, table, wfopt
@@ -32,10 +33,10 @@ def size_row(count: int) -> list[object]:
         "--count",
         count,
     ]
-    farm += ["--json", "--quiet", "--no-plots"]
+    farm += ["--json", "--no-plots"]
     if count == SIZES[0]:
         wfopt("joint", *farm, "--evaluations", 1000, "--effort", "quick")  # compiles
-    scoring, joint = wfopt("aep", *farm), wfopt("joint", *farm)
+    scoring, joint = wfopt("aep", *farm, "--quiet"), wfopt("joint", *farm)
     result = json.loads(joint.printed)
     costs = [
         f"{value:.{digits}f}"
@@ -46,15 +47,27 @@ def size_row(count: int) -> list[object]:
         count,
         len(result["winds"]["speed_ms"]),
         *costs,
+        re.search(r"will take about ([\d.]+ \w+)", joint.said)[1],
+        f"{result['aep_gwh']:.1f}",
         f"{100 * (result['aep_gwh'] / result['start_aep_gwh'] - 1):.2f}%",
     ]
 
 
-SIZES = (25, 50, 100, 250)
+SIZES = (25, 50, 250, 1000)
 
 if __name__ == "__main__":
     hardware()
     table("Start-up, on WF1", ["Command", "Time", "Peak MB"], start_up_rows())
-    header = ["Turbines", "Winds", "`aep`, s", "MB", "`joint`, s", "MB", "Gain over a lattice with no yaw"]
+    header = [
+        "Turbines",
+        "Winds",
+        "`aep`, s",
+        "MB",
+        "`joint`, s",
+        "MB",
+        "Forecast",
+        "GWh",
+        "Gain over a lattice with no yaw",
+    ]
     title = "NREL 5 MW with `gauss` in the Horns Rev climate, 36 squared diameters each; no pictures"
     table(title, header, map(size_row, SIZES))
