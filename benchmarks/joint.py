@@ -30,6 +30,6 @@ if __name__ == "__main__":
     table(
         "`gauss`, or `dou` on WF1: median GWh (range) of 5 seeds",
         header,
-        (row(s.name, s.case(), s.effort) for s in SITES),
+        (row(s.name, s.case(), effort) for s in SITES for effort in s.efforts),
     )
     table("`gch` with a shear of 0.12", header, (row(s.name, with_gch(s.case()), "quick") for s in SITES))

@@ -1,28 +1,31 @@
 """Ordinary sites, on which joint design is set against sequential."""
 
+import tempfile
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from common import ROOT
 
-from layoutopt import Case, Site, WindRose, load_case
+from layoutopt import Case, WindRose, load_case
 
 
 class Entry(NamedTuple):
     name: str
     case: Callable[[], Case]
-    effort: str = "quick"
+    efforts: tuple[str, ...] = ("quick",)
 
 
 def _on(
     shape: shapely.Geometry, turbine: str, count: int, wind: WindRose | None = None, **inputs: object
 ) -> Case:
-    """The search starts from a lattice that it lays out itself."""
-    case = load_case(turbine=turbine, wind="HornsRev1", boundary="circle:0,0,99999", count=count, **inputs)
-    return replace(case, site=Site(shape), rose=wind or case.rose)
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "site.geojson")).write_text(shapely.to_geojson(shape))
+        case = load_case(turbine=turbine, wind="HornsRev1", boundary=path, count=count, **inputs)
+    return replace(case, rose=wind or case.rose)
 
 
 def _box(width_m: float, height_m: float) -> shapely.Geometry:
@@ -58,16 +61,17 @@ SITES = [
     Entry(
         "20 IEA 15 MW, 4,000 m square, turbulence 0.04",
         lambda: _on(_box(4000, 4000), "IEA-15MW", 20, turbulence=0.04),
+        ("quick", "normal"),
     ),
     Entry(
         "25 NREL 5 MW, 2,500 m square, spacing 2",
         lambda: _on(_box(2500, 2500), "NREL-5MW", 25, min_spacing_diameters=2),
-        "normal",
+        ("normal",),
     ),
     Entry(
         "The same in a 3,000 m square",
         lambda: _on(_box(3000, 3000), "NREL-5MW", 25, min_spacing_diameters=2),
-        "normal",
+        ("normal",),
     ),
     Entry(
         "WF1 on 15° steps, yaw steps of 5°",

@@ -59,15 +59,22 @@ def move_seconds(problem: Problem, steered: bool) -> float:
     return 1e-9 * (60 + problem.case.count * pair_ns)
 
 
+def finalist_passes(problem: Problem, search: Search) -> float:
+    """The passes of the yaw table that may go to choosing among a joint search's chains."""
+    share = 1.0 if search.effort == "quick" else 0.25
+    return share * core_seconds(problem, search) / pass_seconds(problem)
+
+
 def moves_and_chains(problem: Problem, search: Search) -> tuple[int, int]:
     """Joint and sequential get the same."""
     mean_seconds = (move_seconds(problem, False) + move_seconds(problem, problem.steers)) / 2
     moves, count = core_seconds(problem, search) / mean_seconds, problem.movable
     # Past `enough` moves, more chains find more than longer ones. A fine rose has the smoother landscape.
     if is_coupled(problem):
+        moves *= 2 if search.effort == "quick" else 1  # or there would be too few chains to choose among
         # Past 70 turbines the time stays level, until that would leave each turbine too few moves.
         moves = max(0.65 * moves * min(1, 70 / count) ** 0.8, 2000 * count * EFFORTS[search.effort])
-        enough, least, most = 300 * count**2, 2, 24
+        enough, least, most = 8 * count**3, 2, int(np.clip(finalist_passes(problem, search) // 2 * 2, 2, 32))
     else:
         enough = (1000 if is_coupled(problem, with_yaw=False) else 30_000) * count**2
         least, most = 2 if search.effort == "quick" else 4, 32
@@ -83,7 +90,7 @@ def annealing(problem: Problem, search: Search, steered: bool) -> Step:
     slices = max(min(slices, moves // (chains * 48 * problem.movable)), 1)
     if is_coupled(problem):  # every chain waits for the tables to be fitted
         seconds += 2 / chains * (0.15 * seconds + steered * sampled(problem) * pass_seconds(problem) + 0.3)
-    algorithm = anneal.Annealing(moves // chains, slices, steered)
+    algorithm = anneal.Annealing(moves // chains, slices, steered, mixed=chains > 2 or not steered)
     return _step(problem, "anneal", algorithm, chains, seconds, slices)
 
 
@@ -103,7 +110,8 @@ def polishing(problem: Problem, search: Search, designs: int, yaw_factors: tuple
 
 
 def yaw_passes(problem: Problem, search: Search, least: int) -> int:
-    """Of the yaw table. Those after the second gain next to nothing."""
+    """Of the yaw table. Those after the second gain little, so `least` holds only where a pass is slow."""
+    least = least if pass_seconds(problem) > 3 else 2 if pass_seconds(problem) > 0.3 else 3
     return int(np.clip(0.05 * core_seconds(problem, search) / max(pass_seconds(problem), 1e-4), least, 4))
 
 

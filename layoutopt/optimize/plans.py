@@ -74,7 +74,7 @@ def _auto(problem: Problem, goal: str, search: Search) -> list[Step]:
         steps = [*swarm, chains, budgets.polishing(problem, search, designs)]
         return steps + _yaw_table(problem, search) if goal == "sequential" else steps
     # The tables rank close layouts only roughly, so the full model solves the yaw of all that it can afford.
-    affordable = 0.2 * budgets.core_seconds(problem, search) / budgets.pass_seconds(problem)
+    affordable = budgets.finalist_passes(problem, search)
     finalists = int(np.clip(affordable, 2, designs))
     yaw = [budgets.steering(problem, "yaw table", finalists, 2 if affordable >= 2 * finalists else 1)]
     if is_coupled(problem) and budgets.pass_seconds(problem) > 3 and finalists == 2:

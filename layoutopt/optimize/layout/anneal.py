@@ -29,13 +29,15 @@ class Annealing:
     moves: int
     slices: int
     steered: bool
+    mixed: bool = False  # neither kind of table is always the truer, so chains may take turns
 
     def tables(self, problem: Problem, chain: int = 0) -> PairTables:
-        # With no yaw neither kind of table is always the truer, so chains take turns.
-        if is_coupled(problem) if self.steered else chain % 2 == 0 and is_coupled(problem, with_yaw=False):
-            return problem.prepared(
-                fitted_tables, self.steered, min(self.moves // 30, 2000 * problem.movable)
-            )
+        if is_coupled(problem, self.steered):
+            chain, other = divmod(chain, 1 + self.mixed)
+            if not other:
+                return problem.prepared(
+                    fitted_tables, self.steered, min(self.moves // 10, 2000 * problem.movable, 50_000)
+                )
         if self.steered and (step := problem.case.max_yaw_step_deg):
             return problem.prepared(
                 new_tables, True, False, step * _STEP_MULTIPLES[chain % len(_STEP_MULTIPLES)]

@@ -8,7 +8,7 @@ from layoutopt.farm import Floats
 from layoutopt.optimize.layout.coupled import BY_YAW
 from layoutopt.optimize.layout.pair_lookup import TabledLayout, new_layout
 from layoutopt.optimize.layout.pair_moves import drop, lift, price, rebuild
-from layoutopt.optimize.layout.pair_tables import DEGREE, PairTables, direction_index, new_tables
+from layoutopt.optimize.layout.pair_tables import DEGREE, PairTables, direction_index, is_coupled, new_tables
 from layoutopt.optimize.layout.region import Region, anywhere, clear_spot
 from layoutopt.optimize.layout.repair import scattered
 from layoutopt.optimize.problem import Problem
@@ -22,6 +22,7 @@ _JUMP_PROBABILITY = 0.3
 # The log of the temperature falls evenly between these multiples of `_temperature_gwh`, at these fractions of
 # the moves. Layouts take shape in the slow middle part; the short end only settles them.
 _TEMPERATURES, _TIMES = (0.13, 0.018, 0.001), (0.0, 0.9, 1.0)
+_SHORT_TEMPERATURES, _SHORT_TIMES = (0.18, 0.045, 0.0003), (0.0, 0.72, 1.0)  # a fine rose's short chains
 
 
 @inlined
@@ -83,7 +84,8 @@ def _temperature_gwh(problem: Problem) -> float:
 
 def schedule(problem: Problem, fractions: Floats) -> Floats:
     """The temperatures at these fractions of a chain's moves."""
-    return np.exp(np.interp(fractions, _TIMES, np.log(_TEMPERATURES))) * problem.prepared(_temperature_gwh)
+    times, levels = (_SHORT_TIMES, _SHORT_TEMPERATURES) if is_coupled(problem) else (_TIMES, _TEMPERATURES)
+    return np.exp(np.interp(fractions, times, np.log(levels))) * problem.prepared(_temperature_gwh)
 
 
 def tabled_yaw_deg(problem: Problem, tables: PairTables, centred: Floats) -> Floats:
