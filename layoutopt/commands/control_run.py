@@ -220,6 +220,6 @@ def _case(inputs: dict[str, Any], wake: str, settings: ControlSettings) -> Case:
     if case.wake.model in WITH_VORTICES:
         notice("the controllers' wind has no shear, so the vortices never decay, which overstates steering")
     if case.yaw_range_deg or case.yaw_speeds_ms:
-        notice(f"the yaw range and speeds are not used: controllers may always yaw to ±{case.max_yaw_deg:g}°")
+        notice(f"controllers have one yaw limit for both signs and all speeds, here ±{case.max_yaw_deg:g}°")
     warn_of_violations(case)
     return case

@@ -130,7 +130,7 @@ def _design(
         if label not in outcomes:
             floors = [Outcome(problem.scored(one), "checkpoint") for one in inherited[label]]
             floors.append(Outcome(starts[label], "start"))
-            rivalled = label != "sequential" and "sequential" in runs
+            rivalled = label != "sequential" and any(run.met for run in runs.get("sequential", ()))
             rivals = [one.design for one in settled("sequential")] if rivalled else [None] * search.runs
             pairs = zip(runs[label], rivals, strict=True)
             outcomes[label] = [outcome_of(problem, run, floors, rival) for run, rival in pairs]
@@ -155,9 +155,11 @@ def _design(
         for label in wanted:
             try:
                 if label == "dbhm":
-                    for run, before in zip(runs[label], runs["sequential"], strict=True):
+                    for run, before, shown in zip(
+                        runs[label], runs["sequential"], settled("sequential"), strict=True
+                    ):
                         run.plan = before.plan + plans.decomposition(problem, search)
-                        run.pool, run.stages = before.pool, before.stages
+                        run.pool, run.stages = [shown.design], before.stages
                 runner.finish(runs[label])
                 if label == "joint" and "sequential" in runs:
                     runner.finish(runs["sequential"])

@@ -22,12 +22,15 @@ class Outcome(NamedTuple):
 
 
 def outcome_of(problem: Problem, run: Run, floors: Sequence[Outcome], rival: Candidate | None) -> Outcome:
-    """A run's best design, or one that it failed to pass. The rival wins a tie."""
-    offers = [Outcome(rival, "sequential")] if rival else []
+    """A run's best design, or one that it failed to pass."""
     own = run.best  # an unfinished stage may lose by its yaw
-    offers.append(Outcome(own if own.yaw_deg is None else best_of(own, problem.scored(own.with_yaw(None)))))
-    offers += [Outcome(design, "swarm") for design in run.aside]
-    return max([*offers, *floors], key=lambda offer: offer.design.aep_gwh)
+    if own.yaw_deg is not None:
+        own = best_of(own, problem.scored(own.with_yaw(None)))
+    others = [Outcome(rival, "sequential")] if rival else []
+    others += [*floors, *(Outcome(design, "swarm") for design in run.aside)]
+    # A design that no stage has improved is not the search's own, so the others win a tie.
+    offers = [*others, Outcome(own)] if run.plan else [Outcome(own), *others]
+    return max(offers, key=lambda offer: offer.design.aep_gwh)
 
 
 def _renumbered(case: Case, design: Design) -> Design:

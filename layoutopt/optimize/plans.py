@@ -119,7 +119,8 @@ def decomposition(problem: Problem, search: Search) -> list[Step]:
     )
     rounds = int(np.clip(budgets.core_seconds(problem, search) / round_seconds, 2, 500))
     step = Step("dbhm", dbhm.Decomposing(rounds), 1, rounds * round_seconds)
-    return [step, *_limiting(problem)]
+    # Its yaw is only clamped to a limit on steps, so it is judged once that yaw is solved again.
+    return [step._replace(variants=len(_limiting(problem))), *_limiting(problem)]
 
 
 def from_sequential(problem: Problem, search: Search) -> list[Step]:

@@ -46,9 +46,9 @@ def test_a_design_that_stands_in_is_named_and_is_the_last_stage():
         replace(site(), start=good.design), "joint", brief(method="agldpso", evaluations=1)
     )
     assert again.aep_gwh == pytest.approx(good.aep_gwh, rel=1e-12) == again.stages[-1].aep_gwh
+    assert (again.stand_in, again.stages[-1].name) == ("start", "kept: start") and good.stand_in != "start"
     alone = compare(site(count=1), brief())
     assert (alone["joint"].stand_in, alone["joint"].stages[-1].name) == ("sequential", "kept: sequential")
-    assert alone["sequential"].stand_in is None
 
 
 def test_a_joint_search_broken_off_in_its_sequential_part_says_so():

@@ -24,6 +24,7 @@ def result(aep, chains=(), **more):
         (result(100.5, (100.4, 100.5)), "within the spread"),  # sequential's is 0.71
         (result(103, (102, 103), run_aep_gwh=(103, 95)), "within the spread"),
         (result(100, (98, 99), stand_in="sequential"), "gains nothing"),
+        (result(99.9, (99.8, 99.9)), "gains nothing"),
     ],
 )
 def test_the_gain_is_set_against_the_wider_spread(joint, verdict):

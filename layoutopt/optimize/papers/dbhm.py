@@ -17,6 +17,7 @@ from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.runtime.workers import in_threads
 from layoutopt.optimize.state import Job, best_of
 from layoutopt.optimize.yaw.table import improve
+from layoutopt.optimize.yaw_steps import within_step
 
 MU = 10 * GWH_PER_KW_YEAR / 1000  # 10 W/m², in GWh a year
 AGREEMENT_M = 10.0
@@ -67,7 +68,10 @@ class Decomposing:
         agreed = np.sqrt(((z - copies) ** 2).sum(axis=(1, 2))).sum() < AGREEMENT_M
         if layout := repaired(problem, problem.placed(z)):
             offer, _ = improve(problem, layout.with_yaw(yaw), problem.live_winds, 1, threads)
-            best = best_of(best, problem.scored(offer))
+            offer = problem.scored(offer.with_yaw(within_step(problem.case, problem.yaw_of(offer))))
+            # A clamped yaw table is no match for the start's solved one; the next stage compares the two.
+            clamped = problem.case.max_yaw_step_deg is not None
+            best = offer if clamped and not job.slices else best_of(best, offer)
         job = job.advanced(
             best, round(sum(map(sum, spent))), 1.0 if agreed else (job.slices + 1) / self.rounds
         )

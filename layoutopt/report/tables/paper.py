@@ -15,11 +15,12 @@ PUBLISHED = {
     "WF4": (233.96, 236.48, 232.06, 238.80),
 }
 _COLUMNS = {"layout": 0, "sequential": 1, "joint": 3}
+_LAST_SWARMS = {"layout": "positions", "sequential": "yaw", "joint": "joint"}
 
 
-def _swarm_gwh(result: Result) -> float | None:
-    swarms = [stage for stage in result.stages if stage.name.startswith(("AGLDPSO", "swarm"))]
-    return swarms[-1].aep_gwh if swarms else None
+def _swarm_gwh(goal: str, result: Result) -> float | None:
+    names = [f"{first}: {_LAST_SWARMS[goal]}" for first in ("AGLDPSO", "swarm")]
+    return next((stage.aep_gwh for stage in result.stages if stage.name in names), None)
 
 
 def paper_table(results: Mapping[str, Result]) -> TextTable:
@@ -28,7 +29,7 @@ def paper_table(results: Mapping[str, Result]) -> TextTable:
     for goal, column in _COLUMNS.items():
         if goal in results:
             result = results[goal]
-            published, swarm = PUBLISHED[result.case.name][column], _swarm_gwh(result)
+            published, swarm = PUBLISHED[result.case.name][column], _swarm_gwh(goal, result)
             ours = "–" if swarm is None else gwh(swarm), gwh(result.aep_gwh)
             rows.append([goal.capitalize(), gwh(published), *ours, gain(result.aep_gwh, published)])
     notes = [

@@ -77,12 +77,14 @@ def blockage_notes(result: Result) -> list[str]:
 
 def search_tables(results: Mapping[str, Result]) -> list[TextTable]:
     """What each stage gained, and the spread of independent runs, for results by label."""
-    stages, runs = [], []
+    stages, runs, notes = [], [], []
     for label, result in results.items():
         before = result.start_aep_gwh
         for row, stage in enumerate(result.stages):
             figures = [gwh(stage.aep_gwh), gain(stage.aep_gwh, before), f"{stage.evaluations:,}"]
             stages.append([label * (row == 0), stage.name, *figures, duration(stage.seconds)])
+            if stage.name == "anneal" and stage.aep_gwh > max(stage.job_aep_gwh, default=np.inf):
+                notes.append(f"{label}: no chain passed the design before it, so that one went on.")
             before = before if stage.name == SIDE_STAGE else stage.aep_gwh
         if len(values := result.run_aep_gwh) > 1:
             spread = max(values), statistics.median(values), min(values), statistics.stdev(values)
@@ -90,7 +92,7 @@ def search_tables(results: Mapping[str, Result]) -> list[TextTable]:
     header = ["", "Stage", "AEP (GWh)", "Gain", "Evaluations", "Time"]
     spread_header = ["", "Runs", "Best", "Median", "Worst", "Standard deviation"]
     tables = [
-        TextTable("Stages of the search", header, stages, labels=2),
+        TextTable("Stages of the search", header, stages, notes, labels=2),
         TextTable("Independent runs (GWh)", spread_header, runs),
     ]
     return [table for table in tables if table.rows]

@@ -51,7 +51,7 @@ def verdict_table(joint: Result, sequential: Result) -> TextTable:
         rows.append([f"Joint never steered, against {against}", *change])
     widest = max((spread[0] for spread in spreads if spread), default=None)
     notes = ["A spread is a standard deviation."] * (widest is not None)
-    if joint.stand_in == "sequential":
+    if joint.stand_in == "sequential" or round(lead, 3) <= 0:  # blockage can even reverse a lead
         title = "joint design gains nothing here"
     elif widest is None:
         title = "one search of each cannot tell the gain from chance"
