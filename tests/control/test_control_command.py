@@ -50,7 +50,7 @@ def test_each_method_runs_on_a_saved_design(tmp_path, method):
 def test_the_result_file_alone_reproduces_the_power(tmp_path):
     data, _ = result_of("algt --case grid6 --direction 268 --speed 9 --hours 20 --out here")
     assert data == json.loads((tmp_path / "here" / "result.json").read_text())
-    assert (data["format_version"], data["command"]) == (1, "control")
+    assert (data["format_version"], data["command"]) == (2, "control")  # format 1 has no rotor tilt
     case = in_wind(load_case("here"), data["direction_deg"], data["speed_ms"])
     states = Engine(case).states(case.start.x_m, case.start.y_m, data["yaw_deg"], data["induction"])
     assert states.power_kw[0] / 1e3 == pytest.approx(data["turbine_power_mw"])
