@@ -47,16 +47,17 @@ def direction_samples(sigma_deg: float) -> tuple[Floats, Floats]:
     return steps * sigma_deg, weights / weights.sum()
 
 
-def solving_order(rose: WindRose, lanes: int) -> Ints:
+def solving_order(rose: WindRose, lanes: int, keeps_shapes: bool) -> Ints:
     """The winds in an order that saves geometry.
 
     A block holds one direction, or on a fine rose two, whose wakes reach much the same turbines. The blocks
-    that follow hold the same at other speeds, so they keep its order of turbines and its pairs. Winds that
+    that follow hold the same at other speeds, so they keep its order of turbines and its pairs. Where they
+    keep the wakes' shapes too, a pair costs so little that each lane gets its own direction. Winds that
     do not fill such a block come last, by direction.
     """
     order = np.lexsort((rose.speed_ms, rose.direction_deg))
     counts = np.unique(rose.direction_deg, return_counts=True)[1]
-    together = 2 if len(counts) >= 240 else 1
+    together = lanes if keeps_shapes and len(counts) >= 120 else 2 if len(counts) >= 240 else 1
     speeds, whole = lanes // together, len(counts) // together * together
     blocks = counts[:whole].reshape(-1, together).min(axis=1) // speeds
     group = np.repeat(np.arange(len(counts)) // together, counts)
@@ -110,7 +111,8 @@ class Engine:
             rose.turbulence.astype(self.dtype),
             rose.probability * GWH_PER_KW_YEAR,
         )
-        self.winds = solving_order(rose, VECTOR_BYTES // np.dtype(self.dtype).itemsize)
+        lanes = VECTOR_BYTES // np.dtype(self.dtype).itemsize
+        self.winds = solving_order(rose, lanes, slots_of(self.physics).keeps_shapes)
         # UTM northings have steps of half a metre in float32.
         self.centre_m = float(case.start.x_m.mean().round()), float(case.start.y_m.mean().round())
         self._no_yaw = np.zeros((1, 1), self.dtype)
@@ -125,7 +127,7 @@ class Engine:
 
     def new_block(self) -> Block:
         slots = slots_of(self.physics)
-        return new_block(self.case.count, slots.header, slots.row, self.dtype)
+        return new_block(self.case.count, slots.header, slots.row, slots.keeps_shapes, self.dtype)
 
     def _borrow(self) -> tuple[Block, Reals]:
         try:
@@ -156,10 +158,10 @@ class Engine:
         induction: ArrayLike | None = None,
     ) -> Floats:
         """The first `count` of the `States`."""
-        out, memory = np.zeros((count, len(self.case.rose), len(x_m))), self._borrow()
+        out, memory = np.zeros((count + count % 2, len(self.case.rose), len(x_m))), self._borrow()
         kernels.states(self.farm, memory[0], self.winds, self.inputs(x_m, y_m, yaw_deg, induction), out)
         self._idle.append(memory)
-        return out
+        return out[:count]
 
     def states(
         self, x_m: Floats, y_m: Floats, yaw_deg: ArrayLike | None = None, induction: ArrayLike | None = None

@@ -120,6 +120,8 @@ class WakeModel(Generic[Wake, Constants]):
     # (yaw, induction, the turbine's exponent) -> the factor on the speed at which power is read; None: no yaw
     yaw_factor: Callable[[Value, Value, Value, Constants], Value] | None = None
     accumulators: tuple[Accumulator[Wake, Constants], ...] = ()
+    # wake -> a factor on its deficit, and a wake that is the same at every speed, whose deficits are kept
+    split: Callable[[Wake], tuple[Value, Wake]] | None = None
     thrust_follows_power: bool = False  # in yaw, Ct is read at the same reduced speed as power
     averages_each_wake: bool = False  # over the rotor, before the wakes are combined
     disc_only: bool = False  # it has no deficit at a point

@@ -70,6 +70,28 @@ def test_a_wind_gives_the_same_power_alone_as_among_others(model):
         )
 
 
+@pytest.mark.parametrize("model", ["park", "iea37", "gauss"])
+@pytest.mark.parametrize("induction_rows", [1, 124 * 9])
+def test_geometry_that_is_kept_for_other_speeds_changes_nothing(model, induction_rows):
+    direction, speed = (v.ravel() for v in np.meshgrid(np.arange(124) * 360 / 124, np.arange(4.0, 13)))
+    case, random = random_case(7, model, mixed=True), np.random.default_rng(8)
+    rose = WindRose(direction, speed, np.full(len(speed), 1 / len(speed)))
+    engine = Engine(replace(case, rose=rose, start=case.start.without_yaw()))
+    design = (case.start.x_m, case.start.y_m, None, random.uniform(0.2, 0.33, (induction_rows, 12)))
+    together = engine.states(*design).power_kw
+    for wind in random.choice(len(speed), 60):
+        assert np.array_equal(engine.only(np.array([wind])).states(*design).power_kw[wind], together[wind])
+
+
+def test_a_row_with_more_pairs_than_are_kept_matches_the_closed_form():
+    x = np.arange(160) * 650.0
+    rose = WindRose(np.full(16, 270.0), np.linspace(5, 12, 16), np.full(16, 1 / 16))
+    case = Case("row", load_case("IEA37-16").turbines, rose, Design(x, 0 * x), wake=WakeSettings("iea37"))
+    sigma = 0.0324555 * x[1:] / 130 + 8**-0.5
+    loss = np.sqrt(np.cumsum((1 - np.sqrt(1 - 1 / (9 * sigma**2))) ** 2))
+    assert score(case).speed_ms[:, 1:] == pytest.approx(np.outer(rose.speed_ms, 1 - loss), rel=1e-11)
+
+
 @every_model
 def test_the_fast_path_agrees_with_the_exact_one(model):
     case, random = load_case("WF1", wake=model), np.random.default_rng(4)

@@ -47,8 +47,10 @@ _TRIAL, _BEST, _BEST_GAIN, _LOW, _HIGH, _MIN_GAIN = range(6)
 
 @inlined
 def _block(space: TrialSpace, sample: int) -> Block:
-    work, rank, unsorted, listed, sources, header, row = space.blocks
-    return Block(work[sample], rank[sample], unsorted[sample], listed[sample], sources[sample], header, row)
+    work, rank, unsorted, listed, sources, shapes, header, row = space.blocks
+    return Block(
+        work[sample], rank[sample], unsorted[sample], listed[sample], sources[sample], shapes, header, row
+    )
 
 
 @inlined
@@ -268,7 +270,7 @@ def new_space(problem: Problem) -> TrialSpace:
         aligned((samples, *array.shape), array.dtype) for array in one[:5]
     )
     return TrialSpace(
-        blocks=Block(work, rank, unsorted, listed, sources, one.header, one.row),
+        blocks=Block(work, rank, unsorted, listed, sources, one.shapes, one.header, one.row),
         accounts=aligned((samples, count, size, WIDTH), np.float32),
         own=aligned((samples, size + one.row, WIDTH), np.float32),
         start=np.zeros(samples, np.int64),

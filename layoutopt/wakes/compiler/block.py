@@ -24,6 +24,10 @@ ALONG, ACROSS, YAW, INDUCTION, KIND = range(5)
 SPEED, POWER, CT, TURBULENCE = range(5, 9)
 REACH, REACH_SLOPE, LISTED_REACH, LISTED_REACH_SLOPE, COMMON_ROW = range(9, 14)
 
+KEPT_PER_TURBINE = 64  # shapes, on average; those of further pairs are worked out at each speed
+# What a sweep has in common with the last one in its block: nothing, the positions, or the controls too.
+NOTHING, POSITIONS, CONTROLS = range(3)
+
 
 class Block(NamedTuple):
     work: Reals
@@ -31,14 +35,16 @@ class Block(NamedTuple):
     unsorted: Reals  # [sort key or across or rank, turbine, lane]
     listed: Ints  # [row][word]: a bit for each row before it whose wake may reach it
     sources: Ints  # scratch for the reverse sweep
+    shapes: Reals  # [listed pair, lane]: the part of a deficit that is the same at every speed
     header: int  # the slots before the first row
     row: int  # the slots of a row
 
 
-def new_block(count: int, header: int, row: int, dtype: DTypeLike) -> Block:
+def new_block(count: int, header: int, row: int, keeps_shapes: bool, dtype: DTypeLike) -> Block:
     lanes = VECTOR_BYTES // np.dtype(dtype).itemsize
     work = aligned((header + count * row, lanes), dtype)
     work[header + INDUCTION :: row] = GREEDY_INDUCTION
     rank, unsorted = np.zeros((count, lanes), np.int32), aligned((3, count, lanes), dtype)
     listed = np.zeros((count, (count + 63) // 64), np.int64)
-    return Block(work, rank, unsorted, listed, np.zeros(count, np.int64), header, row)
+    shapes = aligned((keeps_shapes * count * min(count // 2, KEPT_PER_TURBINE), lanes), dtype)
+    return Block(work, rank, unsorted, listed, np.zeros(count, np.int64), shapes, header, row)

@@ -115,12 +115,11 @@ def write(block: Block, lane: int, field: int, values: Reals) -> None:
 
 
 @inlined
-def run(farm: Farm, block: Block, known: bool) -> None:
-    """Sweep the block. `known` says that it has not been arranged since its last sweep."""
-    work, table, listed = address(block.work), address(farm.table), address(block.listed)
-    call(
-        farm.forward, (work, len(block.rank), table, farm.power, farm.ct, farm.tilt, listed, np.int64(known))
-    )
+def run(farm: Farm, block: Block, same: int) -> None:
+    """Sweep the block. `same` says what is as in its last sweep."""
+    tables = (address(farm.table), farm.power, farm.ct, farm.tilt)
+    kept = (address(block.listed), address(block.shapes), len(block.shapes), np.int64(same))
+    call(farm.forward, (address(block.work), len(block.rank), *tables, *kept))
 
 
 @inlined
@@ -174,22 +173,24 @@ def load(
         _set(block, winds, b.YAW, yaw)
     if not known or len(induction) > 1:
         _set(block, winds, b.INDUCTION, induction)
-    run(farm, block, known)
+    run(farm, block, (b.CONTROLS if len(yaw) == len(induction) == 1 else b.POSITIONS) if known else b.NOTHING)
 
 
 @kernel
 def states(farm: Farm, block: Block, winds: Ints, design: tuple[Reals, ...], out: Floats) -> None:
-    """Add each turbine's speed, power, Ct and turbulence, as far as `out[field][wind][turbine]` has room."""
+    """Add each turbine's speed and power to `out[field][wind][turbine]`, or its Ct and turbulence too."""
     count, lanes = block.rank.shape
     for sample, sample_weight in enumerate(farm.sample_weight):
         for first in range(0, len(winds), lanes):
             some = winds[first : first + lanes]
             load(farm, block, sample, some, design, winds[max(first - lanes, 0) : first])
-            for field in range(len(out)):
+            for field in range(0, len(out), 2):  # two at a time, as finding a slot costs more than reading it
                 for lane, wind in enumerate(some):
-                    row = out[field, wind]
+                    one, other, column = out[field, wind], out[field + 1, wind], np.uint64(lane)
                     for i in range(count):
-                        row[i] += sample_weight * block.work[slot(block, i, lane, b.SPEED + field), lane]
+                        at = slot(block, i, lane, b.SPEED + field)
+                        one[i] += sample_weight * block.work[at, column]
+                        other[i] += sample_weight * block.work[at + np.uint64(1), column]
 
 
 @kernel
@@ -211,7 +212,7 @@ def energies(farm: Farm, block: Block, x: Reals, y: Reals, yaw: Reals, out: Floa
             for lane in range(lanes):
                 wind, design = divmod(np.uint32(min(first + lane, total - 1)), designs)
                 write(block, lane, b.YAW, yaw[design, wind if yaw.shape[1] == winds else np.uint32(0)])
-            run(farm, block, False)
+            run(farm, block, b.NOTHING)
             for lane in range(min(lanes, total - first)):
                 wind, design = divmod(np.uint32(first + lane), designs)
                 out[design, wind] += sample_weight * farm.weight[wind] * lane_power(farm, block, lane)

@@ -38,6 +38,9 @@ class Slots:
         self.distinct = list(dict.fromkeys(self.points))
         linear = superposition.local and not superposition.squared and not rule.cubic
         self.pooled = linear or model.averages_each_wake  # one sum serves the whole rotor
+        # Searches seldom meet one layout at several speeds, so only the float64 path keeps shapes.
+        simple = len(self.distinct) == 1 and not model.accumulators and not physics.blockage
+        self.keeps_shapes = bool(model.split) and simple and physics.double
         half = np.float64(0.5)
         felt = dict.fromkeys(model.accumulated, half)
         sample = Source(

@@ -133,6 +133,16 @@ class Steps:
             along * scale, across * scale, other.hub_height * size - own.hub_height, size / 2, setting
         )
 
+    def _deficits(self, wake: object, hub: Point) -> dict[tuple[float, float], Value]:
+        """At each distinct point of the rotor round `hub`."""
+        size, radius = 2 * hub.radius, hub.radius if self.rule.whole_disc else 0.0
+        return {
+            (y, z): self.model.deficit(
+                wake, hub._replace(y=hub.y + y * size, z=hub.z + z * size, radius=radius), self.constants
+            )
+            for y, z in self.slots.distinct
+        }
+
     def _pair(self, source: Code, target: Code, everywhere: bool) -> tuple[list[Value], dict[int, Value]]:
         """What the source's effect on the target depends on, and its terms by their slots in the header."""
         slots, model = self.slots, self.model
@@ -144,13 +154,7 @@ class Steps:
         near, hub = near & (hub.x >= LEAST_DOWNWIND), hub._replace(x=np.maximum(hub.x, LEAST_DOWNWIND))
         terms, losses = {}, []
         if not everywhere:
-            size, radius = 2 * hub.radius, hub.radius if self.rule.whole_disc else 0.0
-            felt = {
-                (y, z): model.deficit(
-                    wake, hub._replace(y=hub.y + y * size, z=hub.z + z * size, radius=radius), self.constants
-                )
-                for y, z in slots.distinct
-            }
+            felt = self._deficits(wake, hub)
             deficits = [felt[point] for point in slots.points]
             strength = np.where(near, self.superposition.scale(speed), 0.0)
             for slot, deficit in zip(
@@ -191,6 +195,25 @@ class Steps:
             tracer.add_to(source_back, slot, -slope)
         for slot, slope in zip((b.SPEED, *self.slots.wake), (speed, *fields), strict=True):
             tracer.add_to(source_back, slot, slope)
+
+    def keep_shape(self, source: Code, target: Code, kept: Code) -> None:
+        """Store the part of the source's deficit at the target that is the same at every speed."""
+        if self.slots.keeps_shapes:
+            along, across, near = self._within(source, target, b.REACH)
+            hub = self._hub(source, along, across, self._type(self.header, self.slots.target_type))
+            near, hub = near & (hub.x >= LEAST_DOWNWIND), hub._replace(x=np.maximum(hub.x, LEAST_DOWNWIND))
+            (shape,) = self._deficits(self._split(source)[1], hub).values()
+            self.tracer.store(kept, 0, np.where(near, shape, 0.0))
+
+    def add_kept(self, source: Code, kept: Code) -> None:
+        if self.slots.keeps_shapes:
+            deficit = self._split(source)[0] * self.tracer.load(kept)
+            strength = self.superposition.scale(self.tracer.load(source, b.SPEED))
+            self.tracer.add_to(self.header, self.slots.sums[0], self.superposition.term(strength * deficit))
+
+    def _split(self, source: Code) -> tuple[Value, object]:
+        assert self.model.split
+        return self.model.split(with_leaves(self.slots.wake_shape, self._load(source, self.slots.wake)))
 
     def add_wake(self, source: Code, target: Code) -> None:
         self._gather(source, target, everywhere=False)

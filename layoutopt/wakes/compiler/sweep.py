@@ -15,6 +15,7 @@ from numba import types
 
 from layoutopt.farm import Ints
 from layoutopt.wakes.blockage import PASSES
+from layoutopt.wakes.compiler.block import CONTROLS
 from layoutopt.wakes.compiler.intrinsics import traced
 from layoutopt.wakes.compiler.jit import VECTOR_BYTES, announce_compile, callback
 from layoutopt.wakes.compiler.physics import Physics, slots_of
@@ -47,6 +48,7 @@ def _lowest_bit(tracer: Tracer, word: Code) -> Code:
 begin, reaches = step(Steps, "begin"), step(Steps, "reaches")
 _may_reach, _allow_reach, _outgrown = (step(Steps, name) for name in ("may_reach", "allow_reach", "outgrown"))
 _add_wake, add_wake_back = step(Steps, "add_wake"), step(Steps, "add_wake_back")
+_keep_shape, _add_kept = step(Steps, "keep_shape"), step(Steps, "add_kept")
 _add_far_field, add_far_field_back = step(Steps, "add_far_field"), step(Steps, "add_far_field_back")
 _clear_blockage, _add_blockage = step(Steps, "clear_blockage"), step(Steps, "add_blockage")
 settle, settle_back = step(Steps, "settle"), step(Steps, "settle_back")
@@ -69,12 +71,23 @@ def shape_of(physics: int) -> tuple[int, int, bool]:
 def solving(physics: int) -> Source:
     first, stride, far_field = shape_of(physics)
     passes = PASSES if _PHYSICS[physics].blockage else 1
+    keeps = slots_of(_PHYSICS[physics]).keeps_shapes
 
     def forward(
-        work: int, count: int, table: int, power: int, ct: int, tilt: int, listed: Ints, known: int
+        work: int,
+        count: int,
+        table: int,
+        power: int,
+        ct: int,
+        tilt: int,
+        listed: Ints,
+        kept: int,
+        room: int,
+        same: int,
     ) -> None:
-        """`known` says that the turbines stand as in the last sweep, whose lists of pairs may then serve."""
+        """`same` says what is as in the last sweep, whose lists of pairs and `kept` shapes may then serve."""
         shared, rows, words = (work, table), work + first, (count + 63) >> 6
+        full = kept + room * VECTOR_BYTES
         for done in range(passes):
             for j in range(count if passes > 1 else 0):
                 _clear_blockage(physics, shared, (rows + j * stride,))
@@ -89,18 +102,23 @@ def solving(physics: int) -> Source:
                     bits = listed[j * words + word]
                     while bits:
                         source = rows + (64 * word + _lowest_bit(bits)) * stride
-                        if reaches(physics, shared, (source, row)):
+                        if keeps and kept < full:
+                            if same != CONTROLS:
+                                _keep_shape(physics, shared, (source, row, kept))
+                            _add_kept(physics, shared, (source, kept))
+                            kept += VECTOR_BYTES
+                        elif reaches(physics, shared, (source, row)):
                             _add_wake(physics, shared, (source, row))
                         bits &= bits - 1
                 settle(physics, shared, (row, power, ct, tilt))
-                if not (known or done) or _outgrown(physics, shared, (row,)):
+                if not (same or done) or _outgrown(physics, shared, (row,)):
                     _allow_reach(physics, shared, (row,))
                     bit = 1 << (j & 63)
                     for k in range(j + 1, count):
                         at, near = k * words + (j >> 6), _may_reach(physics, shared, (row, rows + k * stride))
                         listed[at] = (listed[at] & ~bit) | (bit * near)
 
-    return forward, types.void(*[types.int64] * 6, types.CPointer(types.int64), types.int64)
+    return forward, types.void(*[types.int64] * 6, types.CPointer(types.int64), *[types.int64] * 3)
 
 
 def reversing(physics: int) -> Source:

@@ -32,6 +32,7 @@ MODEL = WakeModel(
     reach=lambda wake, sigmas, c: (sigmas * SIGMA_0, sigmas * c.expansion),
     superposition="rss-free",
     rotor="hub",
+    split=lambda wake: (1.0, wake),
     fixed_ct=8 / 9,
     for_real_sites=False,
 )

@@ -33,5 +33,6 @@ MODEL = WakeModel(
     reach=lambda wake, sigmas, c: (0.5, c.expansion),
     superposition="rss-free",
     rotor="overlap",
+    split=lambda wake: (wake.induction, Wake(1.0)),
     disc_only=True,
 )
