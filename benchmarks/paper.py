@@ -1,7 +1,7 @@
 """The six cases of Song, Kim and You at default effort, beside their figures."""
 
 import numpy as np
-from common import SEEDS, hardware, searched, spread, table, warm_up
+from common import SEEDS, hardware, searched, spread, table
 
 from layoutopt import Search, compare, load_case
 from layoutopt.report.tables.paper import PUBLISHED
@@ -19,14 +19,13 @@ def method_row(
         cells += [spread(steered) if len(seeds) > 1 else f"{steered[0]:.2f}"]
     gain = np.median([run["joint"].aep_gwh / run["sequential"].aep_gwh - 1 for run in runs])
     fine = np.median([run["joint"].aep_fine_greedy_gwh for run in runs])
-    seconds = np.median([sum(s.seconds for result in run.values() for s in result.stages) for run in runs])
     if (label, method) == ("WF1", "auto"):
         STAGES.extend(
-            [goal, s.name, f"{s.aep_gwh:.2f}", f"{s.evaluations:,}", f"{s.seconds:.2f}"]
+            [goal, s.name, f"{s.aep_gwh:.2f}", f"{s.evaluations:,}"]
             for goal, r in runs[0].items()
             for s in r.stages
         )
-    return [*cells, f"{100 * gain:.2f}%", f"{fine:.1f}", f"{seconds:.0f}"]
+    return [*cells, f"{100 * gain:.2f}%", f"{fine:.1f}"]
 
 
 STAGES: list[list[str]] = []
@@ -50,13 +49,11 @@ def rows():
 if __name__ == "__main__":
     hardware()
     wf1 = load_case("WF1")
-    for method in ("auto", "agldpso"):
-        warm_up(wf1, "joint", method)
     header = ["Case", "Source", "Sequential, no yaw", "Sequential", "Joint, no yaw", "Joint", "Joint's gain"]
     title = "GWh from `compare` at normal effort: median (range)"
-    table(title, [*header, "Joint, no yaw, on 1° steps", "Both, s"], rows())
+    table(title, [*header, "Joint, no yaw, on 1° steps"], rows())
     table(
-        "What each stage of `auto` gains on WF1, seed 0", ["Goal", "Stage", "GWh", "Evaluations", "s"], STAGES
+        "What each stage of `auto` gains on WF1, seed 0", ["Goal", "Stage", "GWh", "Evaluations"], STAGES
     )
     results, _ = searched(wf1, "joint", method="dbhm")
     before = results.stages[-2].aep_gwh
