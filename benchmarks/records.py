@@ -3,7 +3,7 @@
 from importlib.resources import files
 
 import numpy as np
-from common import SEEDS, hardware, searched, spread, table
+from common import SEEDS, hardware, searched, spread, table, warm_up
 from peers import pywake_iea37
 
 from layoutopt import Case, load_case
@@ -29,7 +29,10 @@ def benchmark_case(name: str) -> Case:
 
 def row(name: str) -> list[str]:
     case = benchmark_case(name)
-    results = [searched(case, "layout", effort="thorough", seed=seed)[0] for seed in SEEDS]
+    warm_up(case, "layout")
+    results, seconds = zip(
+        *(searched(case, "layout", effort="thorough", seed=seed) for seed in SEEDS), strict=True
+    )
     middle = sorted(results, key=lambda result: result.aep_gwh)[len(results) // 2].design
     rescored = (
         "" if name.startswith("case") else f"{pywake_iea37(case.count).aep(middle.x_m, middle.y_m):.3f}"
@@ -41,10 +44,11 @@ def row(name: str) -> list[str]:
         f"{BEST_KNOWN[name]:.3f}",
         ours,
         rescored,
+        f"{np.median(seconds):.0f}",
     ]
 
 
 if __name__ == "__main__":
     hardware("py_wake")
-    header = ["Case", "Start", "Best known", "Ours: median (range) of 3 seeds", "The median in PyWake"]
+    header = ["Case", "Start", "Best known", "Ours: median (range) of 3 seeds", "The median in PyWake", "s"]
     table("AEP in GWh, at thorough effort", header, map(row, BEST_KNOWN))
