@@ -26,8 +26,8 @@ if TYPE_CHECKING:
     from layoutopt.optimize import Search as Search
     from layoutopt.optimize import compare as compare
     from layoutopt.optimize import optimize_design as optimize_design
+    from layoutopt.project import assess as assess
     from layoutopt.report.plots.wakes import plot_wakes as plot_wakes
-    from layoutopt.wakes import assess as assess
     from layoutopt.wakes import score as score
 
 _NAMES = {
@@ -36,8 +36,9 @@ _NAMES = {
     "formats.case.load": "load_case",
     "formats.results.result_file": "load_result",
     "optimize": "Interrupted Search compare optimize_design",
+    "project": "assess",
     "report.plots.wakes": "plot_wakes",
-    "wakes": "assess score",
+    "wakes": "score",
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
 __all__ = sorted(_HOMES)

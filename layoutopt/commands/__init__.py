@@ -2,7 +2,7 @@
 
 import click
 
-from layoutopt.commands import catalog, check, control, design, render
+from layoutopt.commands import catalog, check, control, design, render, study
 from layoutopt.version import __version__
 
 
@@ -16,7 +16,7 @@ def main() -> None:
 
 
 for _command in (
-    *(design.joint, design.sequential, design.compare, design.layout, design.yaw, design.aep),
+    *(design.joint, design.sequential, design.compare, design.layout, design.yaw, design.aep, study.study),
     *(check.check, render.render, control.control, catalog.list_builtins, catalog.init),
 ):
     main.add_command(_command)

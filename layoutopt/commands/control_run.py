@@ -221,5 +221,8 @@ def _case(inputs: dict[str, Any], wake: str, settings: ControlSettings) -> Case:
         notice("the controllers' wind has no shear, so the vortices never decay, which overstates steering")
     if case.yaw_range_deg or case.yaw_speeds_ms:
         notice(f"controllers have one yaw limit for both signs and all speeds, here ±{case.max_yaw_deg:g}°")
+    if case.project or case.grid:
+        notice("costs and --grid are not used: a controller runs the layout as it stands, for power")
+        case = replace(case, project=None, objective="aep", grid=False)
     warn_of_violations(case)
     return case

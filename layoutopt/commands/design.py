@@ -49,11 +49,12 @@ def aep(inputs: dict[str, object], output: Output) -> None:
     from layoutopt.commands.results import deliver, design_names
     from layoutopt.farm import notice
     from layoutopt.formats.results.names import default_name
+    from layoutopt.project import assess
     from layoutopt.report.tables.inputs import inputs_table
-    from layoutopt.wakes import MODELS, assess
+    from layoutopt.wakes import MODELS
     from layoutopt.wakes.settings import mention_cautions
 
-    with output.folder(default_name(case.name, "aep"), design_names(output)) as folder:
+    with output.folder(default_name(case.name, "aep"), design_names(case, output)) as folder:
         output.show([inputs_table(case)])
         warn_of_violations(case)
         mention_cautions(case, yawed := case.start.yaw_deg is not None and bool(case.start.yaw_deg.any()))

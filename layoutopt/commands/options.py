@@ -80,6 +80,7 @@ _CASE_FLAGS = {
         flag("--yaw", "yaw", "FILE", "Yaw table to score or to start from, as yaw.csv.", str),
         flag("--count", "count", "N", "Number of turbines to place.", int),
         flag("--min-spacing", "min_spacing_diameters", "DIAMETERS", "Least spacing (default 3)."),
+        flag("--grid", "grid", None, "Keep the turbines on one lattice, in straight rows."),
         flag("--max-yaw", "max_yaw_deg", "DEG", "Largest yaw angle (default 25)."),
         flag("--max-yaw-step", "max_yaw_step_deg", "DEG", "Largest change of yaw between directions."),
         flag("--yaw-range", "yaw_range_deg", "LOW,HIGH", "A limit for each sign of yaw, as in -15,25.", str),
@@ -105,6 +106,20 @@ _CASE_FLAGS = {
         flag("--air-density", "air_density_kg_m3", "KG_M3", "At the site (default 1.225)."),
         flag("--direction-step", "direction_step_deg", "DEG", "Spread sectors over steps of this size."),
         flag("--direction-sigma", "direction_sigma_deg", "DEG", "Uncertainty of the direction."),
+    ],
+    "Costs": [
+        flag(
+            "--costs",
+            "costs",
+            "NAME|FILE",
+            "Prices, losses and uncertainties: offshore, onshore or a file.",
+            str,
+        ),
+        choice("--objective", "objective", "Most energy (default), or least cost of energy.", "aep", "lcoe"),
+        flag(
+            "--substation", "substations", "X,Y", "Where the cables end; may be repeated.", str, multiple=True
+        ),
+        flag("--depth", "depth", "FILE", "Water depth, as a grid or as points.", str),
     ],
     "Where a file does not say": [
         flag("--diameter", "diameter_m", "M", "Rotor diameter."),
@@ -183,6 +198,22 @@ def _gathered(sections: dict[str, list[Flag]], callback: Callback, call: Callbac
 def case_options(callback: Callback) -> Callback:
     """The input flags, as `inputs`: a dict for `read_case` that holds only those given."""
     return _gathered(_CASE_FLAGS, callback, lambda given, **rest: callback(inputs=given, **rest))
+
+
+def study_options(callback: Callback) -> Callback:
+    """As `case_options`, with the two flags that take a range."""
+    ranges = [
+        flag("--area", "area", "A:B:STEP", "Shares of the site's area, as in 0.7:1:0.1.", str),
+        flag(
+            "--count", "count", "N|A:B:STEP", "Numbers of turbines, as in 20:30:2; or one, with --area.", str
+        ),
+    ]
+    others = {
+        heading: [one for one in flags if one.name != "count"] for heading, flags in _CASE_FLAGS.items()
+    }
+    return _gathered(
+        {"Study": ranges} | others, callback, lambda given, **rest: callback(inputs=given, **rest)
+    )
 
 
 def search_options(callback: Callback) -> Callback:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from layoutopt.commands.console import BAD_INPUT, Output
 from layoutopt.farm import Case, InputError, Result
 from layoutopt.formats.results.folder import Files, ResultFolder, numbered
-from layoutopt.formats.results.names import DESIGN_FILES, OUTPUTS, RESULT_FILE
+from layoutopt.formats.results.names import COSTED_FILES, DESIGN_FILES, OUTPUTS, RESULT_FILE
 from layoutopt.report.tables.comparison import comparison_tables, labelled
 from layoutopt.report.tables.paper import PUBLISHED, paper_table
 from layoutopt.report.tables.summary import REPORT_FILES, label_of, result_tables
@@ -20,10 +20,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def design_names(output: Output, parts: Sequence[str] = ()) -> list[str]:
+def design_names(case: Case, output: Output, parts: Sequence[str] = ()) -> list[str]:
     """The files that a design may get, or a comparison of these parts."""
     drawn = [] if output.no_plots else list(REPORT_FILES)
-    own = [*DESIGN_FILES, *drawn]
+    own = [*DESIGN_FILES, *(COSTED_FILES if case.project else ()), *drawn]
     return [*drawn, *(f"{part}/{name}" for part in parts for name in own)] if parts else own
 
 

@@ -2,7 +2,7 @@
 
 import glob
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -23,18 +23,22 @@ def run_search(
     inputs: dict[str, object],
     settings: dict[str, Any],
     output: Output,
+    summary: bool = True,
     **extras: bool,
 ) -> None:
-    """Run `command`, a goal of `optimize_design` or "compare", whose own keywords are `extras`."""
+    """Run `command`, a goal of `optimize_design` or "compare", whose own keywords are `extras`.
+
+    With no `summary` only the progress is shown.
+    """
     from layoutopt.optimize import Interrupted, Progress, Search, compare, optimize_design
 
-    resume = settings.pop("resume", False)
+    resume, shown = settings.pop("resume", False), output if summary else replace(output, quiet=True)
     search, comparison = Search(**settings), command == "compare"
     wanted = fingerprint(case, command, asdict(search) | extras)
     parts = ["sequential", "joint"] + ["dbhm"] * (any(extras.values()) or search.method == "dbhm")
-    names = design_names(output, parts if comparison else ())
+    names = design_names(case, output, parts if comparison else ())
     if resume:
-        folder = ResultFolder(_interrupted_run(case, command, inputs, wanted, output), names)
+        folder = ResultFolder(interrupted_run(case, command, inputs, wanted, output), names)
     else:
         folder = output.folder(default_name(case.name, command), names)
     with folder:
@@ -46,7 +50,7 @@ def run_search(
                 notice(f"the unfinished search in {folder.path} is dropped, as --resume was not given")
             checkpoint.begin(wanted)
         try:
-            output.show([inputs_table(case)])
+            shown.show([inputs_table(case)])
             with progress_display(output) as update:
 
                 def progress(now: Progress) -> None:
@@ -60,7 +64,7 @@ def run_search(
                     results = {command: result}
         except KeyboardInterrupt as stop:
             if isinstance(stop, Interrupted) and stop.results:
-                deliver(stop.results, folder, output, comparison, searched=True)
+                deliver(stop.results, folder, shown, comparison, searched=True)
             output.warn(
                 f"Interrupted. To continue the run in {folder.path}, repeat the command with --resume."
             )
@@ -69,11 +73,11 @@ def run_search(
             if checkpoint.is_empty() and not resume:
                 checkpoint.remove()
             raise
-        deliver(results, folder, output, comparison, searched=True)
+        deliver(results, folder, shown, comparison, searched=True)
         checkpoint.remove()
 
 
-def _interrupted_run(
+def interrupted_run(
     case: Case, command: str, inputs: dict[str, object], wanted: Fingerprint, output: Output
 ) -> Path:
     if output.out is not None:

@@ -8,9 +8,12 @@ import numpy as np
 
 from layoutopt.farm.checks import Bools, Floats, InputError, at_most, interval, number, numbers, store
 from layoutopt.farm.limits import MAX_COORDINATE_M, MAX_TURBINE_WINDS, MAX_TURBINES
+from layoutopt.farm.project import Project
 from layoutopt.farm.rose import GWH_PER_KW_YEAR, WindRose
 from layoutopt.farm.site import Site
 from layoutopt.farm.turbine import Turbine
+
+OBJECTIVES = ("aep", "lcoe")
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +93,9 @@ class Case:
     direction_sigma_deg: float = 0.0
     yaw_range_deg: tuple[float, float] | None = None  # a limit for each sign, within `max_yaw_deg`
     yaw_speeds_ms: tuple[float, float] | None = None  # the rose's speeds at which turbines may yaw
+    project: Project | None = None  # what it takes to cost a design
+    objective: str = "aep"  # what a search optimises: the most "aep", or the least "lcoe"
+    grid: bool = False  # whether a search keeps the turbines on one lattice
 
     def __post_init__(self) -> None:
         count = len(self.start)
@@ -112,6 +118,8 @@ class Case:
         if self.max_yaw_step_deg is not None:
             store(self, max_yaw_step_deg=number("the yaw step in degrees", self.max_yaw_step_deg, 0.1, 180))
         self._check_yaw_drive()
+        if self.objective not in OBJECTIVES:
+            raise InputError(f"unknown objective {str(self.objective)[:40]!r}; choose aep or lcoe")
         for key in ("type_index", "names", "fixed"):
             if len(getattr(self, key)) != count:
                 raise InputError(f"{key} has {len(getattr(self, key))} entries for {count} turbines")

@@ -11,6 +11,10 @@ from layoutopt.farm.limits import MAX_TURBINES
 from layoutopt.farm.site import Site
 
 
+class NoRoom(InputError):
+    """The site cannot hold the turbines."""
+
+
 def required_spacing_m(case: Case) -> Floats:
     """`[turbine][turbine]`; 0 on the diagonal and between two fixed turbines."""
     spacing = case.min_spacing_diameters * np.maximum.outer(case.diameter_m, case.diameter_m)
@@ -78,7 +82,7 @@ def place(site: Site, count: int, spacing_m: float, avoid_m: Floats | None = Non
     if len(points) >= count:
         return _thin(points, count)
     most = max(most, len(points))
-    raise InputError(
+    raise NoRoom(
         f"{count} turbines do not fit on this site {spacing_m:g} m apart: about {most} would. "
         "Lower --count or --min-spacing, or enlarge the site"
     )

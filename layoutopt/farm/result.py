@@ -6,6 +6,7 @@ import numpy as np
 
 from layoutopt.farm.case import Case, Design
 from layoutopt.farm.checks import Floats
+from layoutopt.farm.project import Network
 
 SIDE_STAGE = "AGLDPSO: yaw"  # it only shows what the paper's method gives; the next stage goes on without it
 
@@ -42,6 +43,9 @@ class Stage:
     seconds: float
     history: tuple[tuple[int, float], ...] = ()  # (evaluations in this stage, the search's own estimate)
     job_aep_gwh: tuple[float, ...] = ()  # where each of its chains, swarms or finalists ended
+    # In a search for the least cost: the same two, with the estimate for the cables.
+    lcoe_per_mwh: float | None = None
+    job_lcoe_per_mwh: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,3 +70,8 @@ class Result:
     # What was saved in the place of the search's own design: "sequential", "swarm", "start" or "checkpoint".
     stand_in: str | None = None
     sequential_aep_gwh: float | None = None  # of the sequential design that a joint search had to pass
+    cables: Network | None = None  # where the case has costs
+    start_cables: Network | None = None
+    # In a search for the least cost, with the estimate for the cables.
+    run_lcoe_per_mwh: tuple[float, ...] = ()
+    sequential_lcoe_per_mwh: float | None = None

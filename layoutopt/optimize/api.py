@@ -7,6 +7,7 @@ import numpy as np
 
 from layoutopt.farm import Case, Floats, InputError, Result, notice
 from layoutopt.optimize import plans
+from layoutopt.optimize.layout.lattice_points import first_lattice
 from layoutopt.optimize.layout.repair import feasible, feasible_start
 from layoutopt.optimize.outcome import Outcome, outcome_of, result_of
 from layoutopt.optimize.problem import Problem
@@ -15,6 +16,7 @@ from layoutopt.optimize.runtime.workers import workers
 from layoutopt.optimize.search import Search
 from layoutopt.optimize.state import Candidate, best_of
 from layoutopt.optimize.yaw_steps import within_step
+from layoutopt.project import with_cables
 from layoutopt.wakes import score
 from layoutopt.wakes.settings import mention_cautions
 
@@ -37,7 +39,7 @@ def optimize_design(
     progress: Callable[[Progress], None] | None = None,
     checkpoint: Checkpoint | None = None,
 ) -> Result:
-    """Search for the most AEP. `goal` is "joint", "sequential", "layout" or "yaw"."""
+    """Search for the case's objective. `goal` is "joint", "sequential", "layout" or "yaw"."""
     if goal not in GOALS:
         raise InputError(f"unknown goal {goal!r}; choose from {', '.join(GOALS)}")
     search = search or Search()
@@ -67,7 +69,7 @@ def compare(
 def _inherited(problem: Problem, label: str, checkpoint: Checkpoint | None) -> list[Candidate]:
     """The best design of another release's checkpoint, if there is one, within this case's limits."""
     case, saved = problem.case, checkpoint and checkpoint.get(f"{label}-inherited")
-    if not saved:
+    if not saved or case.grid:
         return []
     best = Candidate.from_arrays(saved)
     layout = (
@@ -90,6 +92,8 @@ def _permitted(case: Case, yaw_deg: Floats) -> Floats:
 def _start(problem: Problem, goal: str, inherited: list[Candidate]) -> Candidate:
     """Where a search begins, and what it must not end below. Given yaw counts only if it keeps the limits."""
     case, given = problem.case, problem.case.start
+    if case.grid:  # every design in the running must be on a lattice
+        return problem.scored(problem.prepared(first_lattice)[1])
     layout = Candidate(given.x_m, given.y_m) if goal == "yaw" else problem.prepared(feasible_start)
     offers = [layout, *(one for one in inherited if goal in ("yaw", "joint") or one.yaw_deg is None)]
     if goal in ("yaw", "joint") and problem.steers and given.yaw_deg is not None:
@@ -104,7 +108,9 @@ def _design(
     progress: Callable[[Progress], None] | None,
     checkpoint: Checkpoint | None,
 ) -> dict[str, Result]:
-    problem = Problem(case)
+    problem = Problem(replace(case, grid=False) if list(goals) == ["yaw"] and case.grid else case)
+    if problem.case.grid and (other := {one.method for _, one in goals.values()} - {"auto"}):
+        raise InputError(f"{other.pop()} moves each turbine freely, so it cannot keep --grid; leave one out")
     if not problem.steers and any(goal != "layout" for goal, _ in goals.values()):
         cause = "the yaw limit is 0" if case.may_yaw.any() else "no wind has a speed within --yaw-speeds"
         cause = cause if problem.exact.model.steers else f"the {case.wake.model} model has no yaw"
@@ -136,18 +142,19 @@ def _design(
             outcomes[label] = [outcome_of(problem, run, floors, rival) for run, rival in pairs]
         return outcomes[label]
 
-    def conclude(label: str) -> None:
+    def conclude(label: str, routed: bool = True) -> None:
         result = result_of(case, problem, *goals[label], runs[label], settled(label))
         if label != "sequential" and "sequential" in runs:
             rival = best_of(*(one.design for one in settled("sequential")))
             aep = score(case, rival.design).aep_gwh if case.wake.blockage else rival.aep_gwh
-            unfinished = any(run.step for run in runs["sequential"])
+            unfinished, costed = any(run.step for run in runs["sequential"]), case.objective == "lcoe"
             result = replace(
                 result,
                 interrupted=result.interrupted or unfinished,
                 sequential_aep_gwh=None if unfinished else aep,
+                sequential_lcoe_per_mwh=None if unfinished or not costed else problem.lcoe_per_mwh(rival),
             )
-        results[label] = result
+        results[label] = with_cables(result, routed)
 
     with workers(search.workers, search.scheduler) as (executor, threads):
         runner = Runner(problem, executor, threads, progress, checkpoint)
@@ -166,7 +173,7 @@ def _design(
                     _catch_up(runner, runs[label], settled("sequential"), search)
                 conclude(label)
             except KeyboardInterrupt:
-                conclude(label)
+                conclude(label, routed=False)
                 raise Interrupted(results) from None
     return results
 
@@ -174,7 +181,7 @@ def _design(
 def _catch_up(runner: Runner, joint: list[Run], sequential: list[Outcome], search: Search) -> None:
     """A joint run that ends below the sequential design goes on from that design instead."""
     pairs = zip(joint, sequential, strict=True)
-    behind = [(run, rival.design) for run, rival in pairs if run.best.aep_gwh < rival.design.aep_gwh]
+    behind = [(run, rival.design) for run, rival in pairs if run.best.merit_gwh < rival.design.merit_gwh]
     for run, rival in behind:
         run.plan, run.pool = run.plan + plans.from_sequential(runner.problem, search), [rival]
     if behind:

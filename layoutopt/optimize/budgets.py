@@ -9,6 +9,7 @@ import numpy as np
 
 from layoutopt.optimize.layout import anneal, polish
 from layoutopt.optimize.layout.calibration import sampled
+from layoutopt.optimize.layout.lattice import LatticeSearch
 from layoutopt.optimize.layout.pair_tables import direction_count, is_coupled
 from layoutopt.optimize.papers import agldpso
 from layoutopt.optimize.problem import Problem
@@ -92,6 +93,17 @@ def annealing(problem: Problem, search: Search, steered: bool) -> Step:
         seconds += 2 / chains * (0.15 * seconds + steered * sampled(problem) * pass_seconds(problem) + 0.3)
     algorithm = anneal.Annealing(moves // chains, slices, steered, mixed=chains > 2 or not steered)
     return _step(problem, "anneal", algorithm, chains, seconds, slices)
+
+
+def lattices(problem: Problem, search: Search, steered: bool) -> Step:
+    """A lattice costs about as much as a move of every turbine, at half the turns of the rose."""
+    moves, tables = moves_and_chains(problem, search)[0], anneal.Annealing(10**6, 1, steered, mixed=True)
+    total = search.evaluations or moves // (problem.movable * (1 + len(problem.turns_deg) // 2))
+    chains = int(np.clip(2 * (total // 12_000), 2, 16))
+    each = max(total // chains, 10)
+    seconds = each * problem.movable * (1 + len(problem.turns_deg) / 2) * move_seconds(problem, steered)
+    slices = _slices(seconds, 3)
+    return _step(problem, "lattice", LatticeSearch(each, slices, tables), chains, seconds, slices)
 
 
 def polishing(problem: Problem, search: Search, designs: int, yaw_factors: tuple[float, ...] = ()) -> Step:

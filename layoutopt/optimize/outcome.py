@@ -30,7 +30,7 @@ def outcome_of(problem: Problem, run: Run, floors: Sequence[Outcome], rival: Can
     others += [*floors, *(Outcome(design, "swarm") for design in run.aside)]
     # A design that no stage has improved is not the search's own, so the others win a tie.
     offers = [*others, Outcome(own)] if run.plan else [Outcome(own), *others]
-    return max(offers, key=lambda offer: offer.design.aep_gwh)
+    return max(offers, key=lambda offer: offer.design.merit_gwh)
 
 
 def _renumbered(case: Case, design: Design) -> Design:
@@ -48,33 +48,36 @@ def _renumbered(case: Case, design: Design) -> Design:
     )
 
 
-def _stages(run: Run, outcome: Outcome) -> tuple[Stage, ...]:
+def _stages(problem: Problem, run: Run, outcome: Outcome) -> tuple[Stage, ...]:
     """The last one is always the design that is saved."""
     aep = outcome.design.aep_gwh
     if not outcome.stand_in and (not run.stages or run.stages[-1].aep_gwh == aep):
         return tuple(run.stages)
     name = f"kept: {outcome.stand_in or ('best so far' if run.step else 'no yaw')}"
-    return (*run.stages, Stage(name, aep, 0, 0.0))
+    lcoe = problem.lcoe_per_mwh(outcome.design) if problem.case.objective == "lcoe" else None
+    return (*run.stages, Stage(name, aep, 0, 0.0, lcoe_per_mwh=lcoe))
 
 
 def result_of(
     case: Case, problem: Problem, goal: str, search: Search, runs: list[Run], outcomes: list[Outcome]
 ) -> Result:
     """`case` is the user's, which may have the blockage that the search left out."""
-    run, outcome = max(zip(runs, outcomes, strict=True), key=lambda pair: pair[1].design.aep_gwh)
+    run, outcome = max(zip(runs, outcomes, strict=True), key=lambda pair: pair[1].design.merit_gwh)
     best = outcome.design
     if goal != "layout" and problem.steers:
         best = best.with_yaw(problem.yaw_of(best))
     design = best.design if goal == "yaw" else _renumbered(case, best.design)
     if goal != "yaw" and (broken := violations(case, design)):
         raise RuntimeError(f"the search returned an infeasible design: {broken[0]}")
+    costed = outcomes * (case.objective == "lcoe")
     return replace(
         assess(case, design),
         command=goal,
         seed=search.seed,
-        stages=_stages(run, outcome),
+        stages=_stages(problem, run, outcome),
         method=search.method,
         run_aep_gwh=tuple(outcome.design.aep_gwh for outcome in outcomes),
         interrupted=any(run.step for run in runs),
         stand_in=outcome.stand_in,
+        run_lcoe_per_mwh=tuple(problem.lcoe_per_mwh(outcome.design) for outcome in costed),
     )

@@ -65,9 +65,20 @@ def _opening_swarm(problem: Problem, goal: str, search: Search) -> list[Step]:
     return [step._replace(aside=True) for step in steps]
 
 
+def _on_lattice(problem: Problem, goal: str, search: Search) -> list[Step]:
+    """There is no polish, which would move the turbines off their points."""
+    chains = budgets.lattices(problem, search, goal == "joint")
+    if goal != "joint":
+        return [chains, *(_yaw_table(problem, search) if goal == "sequential" else [])]
+    finalists = int(np.clip(budgets.finalist_passes(problem, search) / 2, 2, chains.jobs))
+    return [chains, budgets.steering(problem, "yaw table", finalists, budgets.yaw_passes(problem, search, 2))]
+
+
 def _auto(problem: Problem, goal: str, search: Search) -> list[Step]:
     if goal == "yaw":
         return _yaw_table(problem, search)
+    if problem.case.grid:
+        return _on_lattice(problem, goal, search)
     swarm, chains = _opening_swarm(problem, goal, search), budgets.annealing(problem, search, goal == "joint")
     designs = chains.jobs + bool(swarm)
     if goal != "joint":
@@ -125,7 +136,7 @@ def decomposition(problem: Problem, search: Search) -> list[Step]:
 
 def from_sequential(problem: Problem, search: Search) -> list[Step]:
     """What a joint search does when the sequential design is ahead of its own."""
-    if not problem.steers:
+    if not problem.steers or problem.case.grid:
         return []
     first, *rest = _joint_finish(problem, search, 1)
     return [first._replace(name="polish from sequential"), *rest]

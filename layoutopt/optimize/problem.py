@@ -4,13 +4,16 @@ import pickle
 import threading
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TypeVar, cast
 
 import numpy as np
 
-from layoutopt.farm import Case, Floats, Ints
+from layoutopt.farm import Case, Design, Floats, InputError, Ints
 from layoutopt.optimize.state import Candidate
+from layoutopt.project.cables import project_of
+from layoutopt.project.cost import bill, cost_per_mwh
+from layoutopt.project.energy import retained
 from layoutopt.wakes import ROTORS, Engine, score_without_wakes
 
 Built = TypeVar("Built")
@@ -78,7 +81,49 @@ class Problem:
         return table
 
     def scored(self, candidate: Candidate) -> Candidate:
-        return replace(candidate, aep_gwh=self.exact.aep_gwh(candidate.x_m, candidate.y_m, candidate.yaw_deg))
+        """With its AEP and its merit, which is all that the stages know of the objective.
+
+        For the least LCOE, merit is the energy for the start's cost. On a lattice it leaves out what the rows
+        gain by lying between the rose's directions.
+        """
+        x, y = candidate.x_m, candidate.y_m
+        merit = aep = self.exact.aep_gwh(x, y, candidate.yaw_deg)
+        if self.case.grid and len(self.turns_deg) > 1:
+            engine, place = self.fast.only(self.live_winds), (x - x.mean()) + 1j * (y - y.mean())
+            turned = (place * np.exp(1j * turn) for turn in np.radians(self.turns_deg))
+            energies = [engine.aep_gwh(one.real + x.mean(), one.imag + y.mean()) for one in turned]
+            merit += float(np.mean(energies)) - energies[-1]
+        if self.case.objective == "lcoe":
+            merit *= self.start_cost / self.yearly_cost(candidate)
+        return replace(candidate, aep_gwh=aep, merit_gwh=merit)
+
+    @cached_property
+    def turns_deg(self) -> Floats:
+        """Even angles within one step of the rose's directions; the last is 0."""
+        width = self.case.rose.sector_width_deg or 0.0
+        count = int(np.clip(np.ceil(width / 0.7), 2, 32)) if width else 1
+        return np.roll(np.arange(count) - count // 2, -(count // 2 + 1)) * width / count
+
+    def yearly_cost(self, candidate: Candidate) -> float:
+        """With the estimate for the cables, so that no design depends on a router."""
+        return bill(self.case, Design(candidate.x_m, candidate.y_m)).per_year
+
+    @cached_property
+    def start_cost(self) -> float:
+        if not (cost := self.yearly_cost(Candidate.of(self.case.start))):
+            raise InputError("every price in the costs is 0, so there is no cost of energy to lower")
+        return cost
+
+    @cached_property
+    def gwh_per_yearly_cost(self) -> float:
+        """The energy that makes up for a rise in cost. A poor start would understate it."""
+        start_gwh = self.exact.aep_gwh(self.case.start.x_m, self.case.start.y_m)
+        return max(start_gwh, 0.8 * self.free.aep_gwh) / self.start_cost
+
+    def lcoe_per_mwh(self, candidate: Candidate) -> float:
+        return cost_per_mwh(
+            self.yearly_cost(candidate), candidate.aep_gwh * retained(project_of(self.case).costs)
+        )
 
     def sweep_seconds(self, winds: int) -> float:
         """Roughly what the fast path takes for one layout; a formula, as budgets never depend on a clock."""

@@ -15,12 +15,13 @@ Arrays = Mapping[str, np.ndarray]
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A design within a search: unchecked, and with its float64 AEP once `Problem.scored` has given it."""
+    """A design within a search: unchecked, and with its float64 figures once it has been scored."""
 
     x_m: Floats
     y_m: Floats
     yaw_deg: Floats | None = None
     aep_gwh: float = -np.inf
+    merit_gwh: float = -np.inf  # what ranks it; see `Problem.scored`
 
     @classmethod
     def of(cls, design: Design) -> Self:
@@ -28,7 +29,8 @@ class Candidate:
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
-        return cls(arrays["x"], arrays["y"], arrays.get("yaw"), float(arrays.get("aep", -np.inf)))
+        aep = float(arrays.get("aep", -np.inf))
+        return cls(arrays["x"], arrays["y"], arrays.get("yaw"), aep, float(arrays.get("merit", aep)))
 
     @property
     def design(self) -> Design:
@@ -39,8 +41,8 @@ class Candidate:
 
 
 def best_of(*candidates: Candidate) -> Candidate:
-    """The first of those with the most AEP."""
-    return max(candidates, key=lambda candidate: candidate.aep_gwh)
+    """The first of those with the most merit."""
+    return max(candidates, key=lambda candidate: candidate.merit_gwh)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +67,13 @@ class Job:
     def to_arrays(self) -> dict[str, np.ndarray]:
         """Later releases read "x", "y", "yaw" and "aep", so those names must stay."""
         best = self.best
-        values = {"x": best.x_m, "y": best.y_m, "yaw": best.yaw_deg, "aep": best.aep_gwh}
+        values = {
+            "x": best.x_m,
+            "y": best.y_m,
+            "yaw": best.yaw_deg,
+            "aep": best.aep_gwh,
+            "merit": best.merit_gwh,
+        }
         values |= {
             key: getattr(self, key) for key in ("stream", "slices", "evaluations", "fraction", "history")
         }

@@ -12,7 +12,7 @@ from layoutopt import assess
 from layoutopt.farm import InputError
 from layoutopt.farm.constraints import violations
 from layoutopt.formats.results.export import save_result
-from layoutopt.formats.site.geojson import points_to_standard_geojson
+from layoutopt.formats.site.geojson import point_features, to_standard_geojson
 from layoutopt.formats.site.projection import convert, gis_module
 from layoutopt.formats.site.read import read_area, read_layout
 
@@ -245,7 +245,7 @@ def test_gdal_finds_the_turbines_in_our_files(tmp_path, caplog):
     utm = np.array([[700000.0, 6e6], [700500, 6000300]])
     case = farm(layout=put(tmp_path, "in.csv", "x,y\n700000,6e6\n700500,6000300\n"), crs="EPSG:32632")
     save_result(assess(case), tmp_path)
-    text = points_to_standard_geojson(case.start.x_m, case.start.y_m, [{}, {}], case.site.projection)
+    text = to_standard_geojson(point_features(case.start.x_m, case.start.y_m, [{}, {}]), case.site.projection)
     assert "crs" not in json.loads(text)
     put(tmp_path, "standard.geojson", text)
     read = gis_module("pyogrio").raw.read

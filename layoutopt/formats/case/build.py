@@ -15,6 +15,7 @@ from layoutopt.farm.rose import DEFAULT_DIRECTION_STEP_DEG
 from layoutopt.formats.case.draft import Draft
 from layoutopt.formats.case.fleet import Fleet
 from layoutopt.formats.case.name import fleet_name
+from layoutopt.formats.case.project import with_project
 from layoutopt.formats.case.yaw_table import YawTable
 from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.site.local_frame import Frame
@@ -65,6 +66,9 @@ def build(draft: Draft) -> Case:
     unsettled = not draft.keep_directions or "height_m" in draft.wind.options
     if unsettled and "shear_exponent" not in draft.wind.options:
         _mention_missing_shear(case)
+    case = with_project(case, draft.project, own_layout=not placed and not draft.layout_is_new)
+    if case.objective == "lcoe" and case.project is None:
+        raise InputError("the objective lcoe needs prices; add --costs offshore, onshore or a file")
     return _with_yaw(case if draft.keep_speeds else _split_at_cut_out(case), draft.yaw, placed)
 
 

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 from layoutopt.farm import InputError, Projection, Turbine, WakeSettings, WindRose
 from layoutopt.farm.checks import number
 from layoutopt.farm.limits import MAX_TURBINES
+from layoutopt.formats.case.project import ProjectDraft
 from layoutopt.formats.case.yaw_table import YawTable
 from layoutopt.formats.parsing.reader_options import WindOptions
 from layoutopt.formats.parsing.text import in_file
@@ -22,6 +23,7 @@ from layoutopt.formats.wind.read import read_wind
 # A number listed here is a field of `Case`, a keyword of `load_case` and a key of case files and results.
 SETTINGS = ("min_spacing_diameters", "max_yaw_deg", "max_yaw_step_deg", "direction_sigma_deg")
 RANGES = ("yaw_range_deg", "yaw_speeds_ms")  # likewise, each a pair of numbers
+AIMS = ("objective", "grid")  # likewise, and written only where they are not the defaults
 TURBINE_OPTIONS = ("diameter_m", "hub_height_m", "power_unit", "estimate_ct")
 ROSE_OPTIONS = ("height_m", "shear_exponent", "veer_deg", "turbulence", "air_density_kg_m3")
 WIND_FILE_OPTIONS = tuple(option.name for option in fields(WindOptions))
@@ -82,6 +84,7 @@ class Draft:
     exclusions: list[tuple[Located, float]] = field(default_factory=list)  # each with its setback in m
     layout: Layout | None = None
     layout_is_inherited: bool = False  # from the case, so that flags for turbine and boundary outrank it
+    layout_is_new: bool = False
     boundary_is_new: bool = False
     start_given: bool = True
     count: int | None = None
@@ -89,7 +92,8 @@ class Draft:
     hub_height_m: float | None = None  # likewise
     yaw: YawTable | None = None
     wake: WakeSettings = field(default_factory=WakeSettings)
-    settings: dict[str, Any] = field(default_factory=dict)  # from `SETTINGS` and `RANGES`
+    settings: dict[str, Any] = field(default_factory=dict)  # from `SETTINGS`, `RANGES` and `AIMS`
+    project: ProjectDraft = field(default_factory=ProjectDraft)
     named_wake: NamedWake | None = None
     has_own_wake: bool = False  # the source says which of our models it is for, as our own files do
     running: Callable[[Layout], Layout] | None = None  # leaves out the turbines that the wind's file has off

@@ -8,7 +8,9 @@ from typing import Any
 from layoutopt.farm import Case, InputError, Projection, WakeSettings
 from layoutopt.farm.checks import interval, number, numbers
 from layoutopt.formats.case import entries as case_entries
+from layoutopt.formats.case import project
 from layoutopt.formats.case.draft import (
+    AIMS,
     RANGES,
     ROSE_OPTIONS,
     SETTINGS,
@@ -31,6 +33,7 @@ FORMAT_VERSION = 2  # the newest
 KEYS = (
     *("format_version", "name", "description", "turbine", "turbines", "wind", "direction_step_deg"),
     *("crs", "projection", "boundary", "exclusions", "layout", "yaw", "wake", *SETTINGS, *RANGES),
+    *(*AIMS, *project.KEYS),
 )
 
 
@@ -46,7 +49,13 @@ def check_version(data: object, what: str) -> None:
 
 def version_of(case: Case) -> int:
     """The oldest format that holds the case, so that older releases open all that they can."""
-    newer = [case.wake.parameters, case.wake.blockage, *map(rotor_to_dict, case.turbines)]
+    newer = [
+        case.wake.parameters,
+        case.wake.blockage,
+        case.project,
+        *_aims(case),
+        *map(rotor_to_dict, case.turbines),
+    ]
     return 2 if any(newer) or any(getattr(case, key) for key in RANGES) else 1
 
 
@@ -68,7 +77,13 @@ def case_to_dict(case: Case) -> dict[str, Any]:
         **(case_entries.site_to_entries(case.site) if case.site else {}),
         "layout": case_entries.layout_to_entry(case),
         **settings_to_dict(case),
+        **_aims(case),
+        **project.project_to_entries(case),
     }
+
+
+def _aims(case: Case) -> dict[str, object]:
+    return {key: getattr(case, key) for key in AIMS if getattr(case, key) != getattr(Case, key)}
 
 
 def settings_to_dict(case: Case) -> dict[str, Any]:
@@ -98,6 +113,10 @@ def draft_from_dict(data: Any, folder: Path, source: str) -> Draft:
     with draft.part("layout"):
         if (layout := data.get("layout")) is not None:
             draft.layout, draft.count = case_entries.layout_from_entry(layout, folder, source, crs)
+    draft.project = project.project_from_entries(data, folder, source, crs)
+    if not isinstance(data.get("grid", False), bool):
+        raise InputError("grid must be true or false; the rows and columns of a start go under layout")
+    draft.settings |= {key: data[key] for key in AIMS if key in data}
     with draft.part("yaw"):
         if isinstance(layout, dict):
             draft.start_given = layout.get("given") is not False

@@ -11,6 +11,7 @@ from layoutopt.farm import Case, InputError, WakeSettings, notice
 from layoutopt.farm.checks import interval, number
 from layoutopt.formats.case.build import build
 from layoutopt.formats.case.draft import (
+    AIMS,
     RANGES,
     ROSE_OPTIONS,
     SETTINGS,
@@ -26,6 +27,7 @@ from layoutopt.formats.case.floris import is_floris_input, read_floris_input
 from layoutopt.formats.case.iea37 import is_iea37_file, read_iea37_case
 from layoutopt.formats.case.name import site_name
 from layoutopt.formats.case.named_wake import FROM_FILE, mention_named_wake, wake_of_file
+from layoutopt.formats.case.project import replace_project
 from layoutopt.formats.case.result import draft_from_result, is_result
 from layoutopt.formats.case.windio import read_windio_system
 from layoutopt.formats.case.yaw_table import read_yaw_table
@@ -87,6 +89,11 @@ def load_case(
     direction_unit: str | None = None,
     normalize: bool = False,
     crs: str | None = None,
+    costs: Source | None = None,
+    substations: Sequence[Sequence[float] | str] = (),
+    depth: Source | None = None,
+    objective: str | None = None,
+    grid: bool | None = None,
 ) -> Case:
     """The case `source`: a built-in name, a case file, a result, or a file of windIO, FLORIS or IEA Task 37.
 
@@ -94,8 +101,8 @@ def load_case(
     `boundary`, `exclude`, `layout`, `count`) make a case of their own; with none of them either, it is WF1.
     `boundary` and `exclude` take files or "circle:X,Y,R"; `yaw` is an exported yaw.csv; `crs` names the
     coordinate system of plain tables. `wake_parameters` are the model's constants, as a dict or as
-    "NAME=VALUE", and `wake="file"` takes the model that `source` names. The case that is returned is in
-    local metres.
+    "NAME=VALUE", and `wake="file"` takes the model that `source` names. `costs` is a preset or a file, and
+    each of `substations` is an x and a y. The case that is returned is in local metres.
     """
     flags = {key: value for key, value in locals().items() if value is not None}
     zones = [exclude] if isinstance(exclude, str | Path) else list(exclude or ())
@@ -117,7 +124,10 @@ def load_case(
     _replace_wake(
         draft, wake, given(superposition=superposition, rotor=rotor, blockage=blockage), wake_parameters
     )
-    draft.settings |= {key: flags[key] for key in (*SETTINGS, *RANGES) if key in flags}
+    replace_project(
+        draft.project, costs, [substations] if isinstance(substations, str) else list(substations), depth
+    )
+    draft.settings |= {key: flags[key] for key in (*SETTINGS, *RANGES, *AIMS) if key in flags}
     _agree_yaw_limits(draft.settings, flags)
     for replaced in flags.keys() - {"turbine"}:  # the case's own types may yet be needed for fixed turbines
         draft.faults.pop(replaced, None)
@@ -259,6 +269,7 @@ def _replace_site(
 def _replace_layout(draft: Draft, source: Source | None, count: int | None, yaw: Source | None) -> None:
     if source is not None:
         draft.layout, draft.count, draft.start_given = read_layout(source), None, True
+        draft.layout_is_new = True
         if draft.yaw is not None and yaw is None:
             notice(f"the yaw table of {draft.yaw.source} is dropped, as it was made for another layout")
         draft.yaw = None

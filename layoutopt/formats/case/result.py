@@ -14,8 +14,10 @@ from layoutopt.formats.case.file import case_to_dict, check_version, draft_from_
 from layoutopt.formats.parsing.json_file import read_json
 from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.parsing.yaml_file import entry
+from layoutopt.formats.project.network import network_from_dict
 from layoutopt.formats.site.projection import convert, is_metric, projection_of
 from layoutopt.formats.site.shapes import pairs
+from layoutopt.project.cables import fault_of
 
 RESULT_FILE = "result.json"
 
@@ -41,7 +43,11 @@ def result_path(path: str | Path) -> Path:
 def draft_from_result(path: str | Path) -> Draft:
     """A result's case, starting from its design."""
     with in_file(path := result_path(path)):
-        _, case, design = read_saved(path)
+        data, case, design = read_saved(path)
+        if case.project is not None:
+            network = data.get("cables") and network_from_dict(data["cables"])
+            fits = network and len(network.edges) and not fault_of(case, design, network)
+            case = replace(case, project=replace(case.project, network=network if fits else None))
         draft = draft_from_dict(
             case_to_dict(replace(case, start=design, start_given=True)), path.parent, str(path)
         )
@@ -52,6 +58,8 @@ def read_saved(path: Path) -> tuple[dict[str, Any], Case, Design]:
     """The content of a result.json, with its case and its design."""
     data = read_json(path)
     check_version(data, "result")
+    if data.get("command") == "study":
+        raise InputError("this is a study; give the folder of one of its designs, such as area-1/joint")
     if not {"command", "case"} <= data.keys():
         raise InputError("this is not the result of one run; give the result.json that wfopt wrote")
     case = build(draft_from_dict(data["case"], path.parent, str(path)))

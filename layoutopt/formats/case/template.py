@@ -50,6 +50,12 @@ max_yaw_deg: 25
 # yaw_range_deg: [-15, 25] # a limit for each sign
 # yaw_speeds_ms: [4, 12]   # the wind speeds at which turbines may yaw
 # direction_sigma_deg: 3   # the uncertainty of the wind direction
+# grid: true               # keep the turbines on one lattice
+
+# costs: offshore          # or onshore, or a file as `wfopt init costs.yaml --costs offshore` writes it
+# objective: lcoe          # design for the least cost of energy, not for the most energy
+# substations: {x_m: [750], y_m: [100]}
+# depth: bathymetry.nc
 """
 
 

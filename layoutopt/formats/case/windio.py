@@ -26,6 +26,7 @@ _CONSTRAINTS = {"minimum_spacing": "--min-spacing", "area_constraints": "--bound
 
 def read_windio_system(path: Path) -> Draft:
     data, source, draft = load_windio(path), str(path), Draft(name=path.stem)
+    draft.project.system = path
     with in_file(path):
         note = read_note(path)
         with draft.part("boundary"):

@@ -1,4 +1,4 @@
-"""The turbines, roses and cases that ship with the package, and the paths of users' own."""
+"""The turbines, roses, cases and costs that ship with the package, and the paths of users' own."""
 
 import os
 from importlib import resources
@@ -7,8 +7,8 @@ from typing import Literal
 
 from layoutopt.farm import InputError
 
-Kind = Literal["turbines", "windroses", "cases"]
-_NOUNS = {"turbines": "turbine", "windroses": "wind rose", "cases": "case"}
+Kind = Literal["turbines", "windroses", "cases", "costs"]
+_NOUNS = {"turbines": "turbine", "windroses": "wind rose", "cases": "case", "costs": "costs"}
 
 
 def builtin_names(kind: Kind) -> list[str]:

@@ -6,12 +6,14 @@ from typing import Any
 from layoutopt.farm import Result, notice
 from layoutopt.formats.case.yaw_table import yaw_table_to_csv
 from layoutopt.formats.parsing.csv_file import columns_to_csv
+from layoutopt.formats.project.network import network_features
 from layoutopt.formats.results import names
 from layoutopt.formats.results.folder import ResultFolder
 from layoutopt.formats.results.result_file import result_json, result_to_dict
 from layoutopt.formats.results.windio import system_to_yaml
-from layoutopt.formats.site.geojson import points_to_geojson, points_to_standard_geojson
+from layoutopt.formats.site.geojson import point_features, to_geojson, to_standard_geojson
 from layoutopt.formats.site.projection import position_columns, projection_of
+from layoutopt.project import appraise
 
 
 def save_result(result: Result, folder: str | Path) -> dict[str, Any]:
@@ -42,11 +44,16 @@ def design_files(result: Result) -> tuple[dict[str, Any], dict[str, str]]:
         names.LAYOUT_FILE: columns_to_csv(position_columns(design.x_m, design.y_m, projection) | facts),
         names.SECTORS_FILE: columns_to_csv(data["sectors"]),
         names.YAW_FILE: yaw_table_to_csv(case, design),
-        names.GEOJSON_FILE: points_to_geojson(design.x_m, design.y_m, rows, projection),
     }
-    if projection is not None:
-        files[names.WGS84_FILE] = points_to_standard_geojson(design.x_m, design.y_m, rows, projection)
-    if (system := system_to_yaml(case, design)) is None:
+    layers = {(names.GEOJSON_FILE, names.WGS84_FILE): point_features(design.x_m, design.y_m, rows)}
+    network = appraise(result).network if case.project else None
+    if network is not None:
+        layers[names.COSTED_FILES] = network_features(case, network)
+    for (own, standard), features in layers.items():
+        files[own] = to_geojson(features, projection)
+        if projection is not None:
+            files[standard] = to_standard_geojson(features, projection)
+    if (system := system_to_yaml(case, design, network)) is None:
         notice("the winds are too scattered for a table of direction by speed, so no windIO file is written")
     else:
         files[names.WINDIO_FILE] = system

@@ -9,7 +9,9 @@ from layoutopt.formats.case.yaw_table import YAW_FILE as YAW_FILE
 LAYOUT_FILE, SECTORS_FILE = "layout.csv", "sectors.csv"
 GEOJSON_FILE, WGS84_FILE = "layout.geojson", "layout_wgs84.geojson"
 WINDIO_FILE = "windio_system.yaml"
+CABLES_FILE, CABLES_WGS84_FILE = "cables.geojson", "cables_wgs84.geojson"
 DESIGN_FILES = (RESULT_FILE, YAW_FILE, LAYOUT_FILE, SECTORS_FILE, GEOJSON_FILE, WINDIO_FILE, WGS84_FILE)
+COSTED_FILES = (CABLES_FILE, CABLES_WGS84_FILE)
 COMPARED = ("sequential", "dbhm", "joint")  # the subfolders of a comparison
 OUTPUTS = Path("outputs")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)

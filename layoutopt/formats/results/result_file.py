@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from layoutopt.formats.case.file import case_to_dict, version_of
 from layoutopt.formats.case.result import read_saved, result_path
 from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.parsing.yaml_file import entry, listed, text_of
+from layoutopt.formats.results.appraisal import appraisal_to_dict, finite, saved_networks
 from layoutopt.formats.site.projection import position_columns, projection_of
 
 _FIGURES = (
@@ -46,6 +48,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "run_aep_gwh": [float(aep) for aep in result.run_aep_gwh],
         "stand_in": result.stand_in,
         "sequential_aep_gwh": result.sequential_aep_gwh,
+        **appraisal_to_dict(result),
         "wake_parameters": constants_by_name(case.wake),
         "names": list(case.names),
         **positions_to_dict(case, design),
@@ -81,7 +84,14 @@ def _stage_to_dict(stage: Stage) -> dict[str, object]:
         "seconds": float(stage.seconds),
         "history": [[int(evaluations), float(aep)] for evaluations, aep in stage.history],
         "job_aep_gwh": [float(aep) for aep in stage.job_aep_gwh],
-    }
+    } | (
+        {
+            "lcoe_per_mwh": finite(stage.lcoe_per_mwh),
+            "job_lcoe_per_mwh": list(map(finite, stage.job_lcoe_per_mwh)),
+        }
+        if stage.lcoe_per_mwh is not None
+        else {}
+    )
 
 
 def load_result(path: str | Path) -> Result:
@@ -98,9 +108,9 @@ def load_result(path: str | Path) -> Result:
         figures: dict[str, Any] = {key: number(key, entry(data, key, "the result")) for key in _FIGURES}
         for key in ("method", "stand_in"):
             figures[key] = None if data.get(key) is None else text_of(data[key], key)
-        if (rival := data.get("sequential_aep_gwh")) is not None:
-            figures["sequential_aep_gwh"] = number("sequential_aep_gwh", rival)
-        return Result(
+        for key in ("sequential_aep_gwh", "sequential_lcoe_per_mwh"):
+            figures[key] = None if data.get(key) is None else number(key, data[key])
+        result = Result(
             command=text_of(data["command"], "command"),
             seed=seed,
             case=case,
@@ -109,8 +119,14 @@ def load_result(path: str | Path) -> Result:
             stages=tuple(map(_stage, listed(data.get("stages")))),
             run_aep_gwh=tuple(numbers("run_aep_gwh", listed(data.get("run_aep_gwh"))).tolist()),
             interrupted=data.get("interrupted") is True,
+            run_lcoe_per_mwh=_costs(data, "run_lcoe_per_mwh"),
             **figures,
         )
+        return replace(result, **saved_networks(data, result))
+
+
+def _costs(data: dict[str, Any], key: str) -> tuple[float, ...]:
+    return tuple(np.inf if value is None else number(key, value) for value in listed(data.get(key)))
 
 
 def _stage(data: Any) -> Stage:
@@ -124,4 +140,14 @@ def _stage(data: Any) -> Stage:
     name = text_of(entry(data, "name", "a stage"), "a stage's name")
     points = tuple((int(n), gwh) for n, gwh in history.tolist())
     jobs = numbers("a stage's job_aep_gwh", listed(data.get("job_aep_gwh")))
-    return Stage(name, aep, int(evaluations), seconds, points, tuple(jobs.tolist()))
+    lcoe = next(iter(_costs(data, "lcoe_per_mwh")), None)
+    return Stage(
+        name,
+        aep,
+        int(evaluations),
+        seconds,
+        points,
+        tuple(jobs.tolist()),
+        lcoe,
+        _costs(data, "job_lcoe_per_mwh"),
+    )

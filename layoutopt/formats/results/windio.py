@@ -10,9 +10,11 @@ import yaml
 
 from layoutopt.farm import Case, Design, Floats, Site, Turbine, WindRose
 from layoutopt.farm.limits import MAX_YAML_NODES
+from layoutopt.farm.project import Network
 from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
 from layoutopt.formats.case.file import settings_to_dict, version_of
 from layoutopt.formats.case.windio_note import TURBINE_NOTES, drawn_cubic
+from layoutopt.formats.project.windio import electrics_to_windio
 from layoutopt.formats.site.outlines import parts, without_holes
 from layoutopt.formats.site.projection import projection_of
 from layoutopt.formats.turbine.native import rotor_to_dict
@@ -21,7 +23,7 @@ from layoutopt.formats.wind.windio import AXES
 from layoutopt.formats.windio.analysis import analysis_of
 
 
-def system_to_yaml(case: Case, design: Design) -> str | None:
+def system_to_yaml(case: Case, design: Design, network: Network | None = None) -> str | None:
     """The design in true metres and true north, which its wind directions refer to; `crs` places it.
 
     None where the winds are too scattered to make windIO's table of direction by speed.
@@ -50,6 +52,7 @@ def system_to_yaml(case: Case, design: Design) -> str | None:
     else:
         layout["turbine_types"] = case.type_index.tolist()
         farm["turbine_types"] = dict(enumerate(types))
+    farm |= electrics_to_windio(case, network, crs) if network else {}
     energy = {"name": case.rose.name or case.name, "wind_resource": resource}
     system = {
         "name": case.name,

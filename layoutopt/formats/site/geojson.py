@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -11,7 +12,7 @@ import shapely.geometry
 from layoutopt.farm import Floats, InputError, Projection
 from layoutopt.formats.parsing.json_file import read_json
 from layoutopt.formats.site.features import Features
-from layoutopt.formats.site.projection import WGS84, convert, parse_crs, to_user
+from layoutopt.formats.site.projection import WGS84, parse_crs, to_user
 
 
 def read_geojson(path: Path, layer: str | None, points: bool) -> Features:
@@ -46,10 +47,17 @@ def _crs(data: Mapping[str, object], points: Floats) -> str | None:
     raise InputError("the 'crs' does not name a system; remove it, and give --crs")
 
 
-def points_to_geojson(
-    x_m: Floats, y_m: Floats, properties: Sequence[Mapping[str, object]], projection: Projection | None
-) -> str:
-    """Points in the user's own system. Where that is unknown `crs` is null, which says just that."""
+class Feature(NamedTuple):
+    points: Floats  # in local metres: one for a point, and more for a line
+    properties: Mapping[str, object]
+
+
+def point_features(x_m: Floats, y_m: Floats, properties: Sequence[Mapping[str, object]]) -> list[Feature]:
+    return list(map(Feature, np.column_stack([x_m, y_m])[:, None], properties))
+
+
+def to_geojson(features: Sequence[Feature], projection: Projection | None) -> str:
+    """In the user's own system. Where that is unknown `crs` is null, which says just that."""
     data: dict[str, object] = {"type": "FeatureCollection"}
     if projection is None:
         data["crs"] = None
@@ -57,20 +65,20 @@ def points_to_geojson(
         code = crs.to_authority(min_confidence=100)
         name = "urn:ogc:def:crs:{}::{}".format(*code) if code else crs.to_wkt()
         data["crs"] = {"type": "name", "properties": {"name": name}}
-    return _collection(data, to_user(np.column_stack([x_m, y_m]), projection), properties)
+    return _collection(data, features, projection)
 
 
-def points_to_standard_geojson(
-    x_m: Floats, y_m: Floats, properties: Sequence[Mapping[str, object]], projection: Projection
-) -> str:
-    """Points as RFC 7946 wants them: longitude and latitude on WGS 84, and no `crs`."""
-    degrees = convert(np.column_stack([x_m, y_m]), projection.local_crs, WGS84)
-    return _collection({"type": "FeatureCollection"}, degrees, properties)
+def to_standard_geojson(features: Sequence[Feature], projection: Projection) -> str:
+    """As RFC 7946 wants it: longitude and latitude on WGS 84, and no `crs`."""
+    return _collection({"type": "FeatureCollection"}, features, projection._replace(user_crs=WGS84))
 
 
-def _collection(head: dict[str, object], points: Floats, properties: Sequence[Mapping[str, object]]) -> str:
-    features = [
-        {"type": "Feature", "properties": row, "geometry": {"type": "Point", "coordinates": point}}
-        for point, row in zip(points.tolist(), properties, strict=True)
+def _collection(head: dict[str, object], features: Sequence[Feature], projection: Projection | None) -> str:
+    def geometry(points: Floats) -> dict[str, object]:
+        line, placed = len(points) > 1, to_user(points, projection).tolist()
+        return {"type": "LineString" if line else "Point", "coordinates": placed if line else placed[0]}
+
+    entries = [
+        {"type": "Feature", "properties": row, "geometry": geometry(points)} for points, row in features
     ]
-    return json.dumps(head | {"features": features}, indent=1) + "\n"
+    return json.dumps(head | {"features": entries}, indent=1) + "\n"

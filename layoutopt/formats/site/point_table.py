@@ -28,8 +28,10 @@ def _axis(letter: str, *words: str) -> Column:
     return Column(f"{letter} coordinate", (*names, *words), units.METRES)
 
 
-_X = _axis("x", "easting", "eastings", "east", "utm e", "utm east", "utm easting", "x east", "rechtswert")
-_Y = _axis("y", "northing", "northings", "north", "utm n", "utm north", "utm northing", "y north", "hochwert")
+EAST = _axis("x", "easting", "eastings", "east", "utm e", "utm east", "utm easting", "x east", "rechtswert")
+NORTH = _axis(
+    "y", "northing", "northings", "north", "utm n", "utm north", "utm northing", "y north", "hochwert"
+)
 _INITIALS = Column("easting", ("e",), units.METRES), Column("northing", ("n",), units.METRES)
 _USER = Column("x in the user's system", ("user_x",)), Column("y in the user's system", ("user_y",))
 _PARCELS = ("parcel", "polygon", "part", "ring", "zone", "area", "region", "boundary", "exclusion", "shape")
@@ -72,7 +74,7 @@ def read_layout_table(path: Path) -> Layout:
 def _headed(table: Table, path: Path, counter: str) -> Table:
     """A table of three or more bare columns of numbers, with headers if the first only numbers the rows."""
     numeric = table.numeric_columns()
-    prose = table.commented and all(table.find(axis) is None for axis in (_X, _Y, *_INITIALS))
+    prose = table.commented and all(table.find(axis) is None for axis in (EAST, NORTH, *_INITIALS))
     if (table.headers and not prose) or len(numeric) < 3 or read_degrees(table):
         return table
     ids, _, y = (table.numbers(index) for index in numeric[:3])
@@ -104,14 +106,14 @@ def _positions(table: Table, path: Path, build: Callable[[Floats], BaseGeometry]
     other, source, used = None, str(path), set[int]()
     if degrees := read_degrees(table):
         other, used = Located(build(degrees[0]), DEGREES, source), degrees[1]
-        if not has(_X, _Y) or table.find(_X) in used:
+        if not has(EAST, NORTH) or table.find(EAST) in used:
             return other, used
     elif has(*_USER):
         other = Located(build(pairs(table.read(_USER[0]), table.read(_USER[1]))), None, source)
-    east, north = _INITIALS if has(*_INITIALS) and not has(_X, _Y) else (_X, _Y)
+    east, north = _INITIALS if has(*_INITIALS) and not has(EAST, NORTH) else (EAST, NORTH)
     x, y = table.locate(east, north)
     shape = build(pairs(table.numbers(x, east), table.numbers(y, north)))
-    crs, unit = _sidecar(path), table.unit(x, east)
+    crs, unit = sidecar_crs(path), table.unit(x, east)
     if other is None and unit and units.METRES[unit] == units.METRES["ft"]:
         # A system in feet takes them as they are written.
         other = Located(build(pairs(table.numbers(x), table.numbers(y))), crs, source)
@@ -121,7 +123,7 @@ def _positions(table: Table, path: Path, build: Callable[[Floats], BaseGeometry]
     return replace(item, alternative=other), used | {x, y}
 
 
-def _sidecar(path: Path) -> str | None:
+def sidecar_crs(path: Path) -> str | None:
     beside = path.with_suffix(".prj")
     return read_text(beside).strip() if os.path.isfile(beside) else None
 

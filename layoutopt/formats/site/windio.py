@@ -69,14 +69,24 @@ def layout_from_windio(data: dict[str, Any], source: str) -> Layout:
     return Layout(Located(shapely.MultiPoint(np.vstack(points)), crs, source), names, types)
 
 
-def _layout(farm: dict[str, Any], source: str) -> Layout:
+def farm_sizes(farms: list[dict[str, Any]]) -> list[int]:
+    return [
+        len(_points(entry(_layouts(farm)[0], "coordinates", "the layout"), "the layout")) for farm in farms
+    ]
+
+
+def _layouts(farm: dict[str, Any]) -> list[Any]:
     if (layouts := part(farm, "layouts")) is None:
         raise InputError("the windIO wind farm has no 'layouts'; add one, or give --layout or --count")
     if isinstance(layouts, dict):  # one layout, or named ones in the older schema
         layouts = [layouts] if "coordinates" in layouts else list(layouts.values())
     if not isinstance(layouts, list) or not layouts:
         raise InputError("'layouts' holds no layout; add one with 'coordinates'")
-    if len(layouts) > 1:
+    return layouts
+
+
+def _layout(farm: dict[str, Any], source: str) -> Layout:
+    if len(layouts := _layouts(farm)) > 1:
         notice(f"{source}: there are {len(layouts)} layouts; reading the first")
     coordinates = entry(layouts[0], "coordinates", "the layout")
     points = Located(shapely.MultiPoint(_points(coordinates, "the layout")), _crs(coordinates), source)

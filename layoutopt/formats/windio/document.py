@@ -21,9 +21,9 @@ _MARKS = re.compile(
 )
 # A case file stays one even where a key is misspelt as windIO's.
 _OUR_MARKS = re.compile(r"^(format_version|wind|wake|layout)[ \t]*:", re.MULTILINE)
-# What we never read is not opened: bathymetry is large, and often left out when a system is shared.
-_UNUSED = {"bathymetry", "roads", "scada_data", "simulation_output", "simulation_outputs", "foundations"}
-_UNUSED |= {"electrical_substations", "electrical_collection_array", "o_&_m"}
+_UNUSED = {"roads", "scada_data", "simulation_output", "simulation_outputs", "foundations", "o_&_m"}
+# Only costs need these. Bathymetry is large, and often left out when a system is shared.
+_PLANT = {"bathymetry", "electrical_substations", "electrical_collection_array"}
 _ONLY_NAMED = {"elevation"}
 # A fault under one of these keys stands in for its value, and `part` raises it if the value is wanted.
 _PARTS = {
@@ -59,10 +59,13 @@ def is_windio(path: str | Path) -> bool:
     return _MARKS.search(text) is not None and _OUR_MARKS.search(text) is None
 
 
-def load_windio(path: str | Path) -> dict[Any, Any]:
-    """The file as nested dictionaries, with the YAML and NetCDF files that it includes put in place."""
+def load_windio(path: str | Path, plant: bool = False) -> dict[Any, Any]:
+    """The file as nested dictionaries, with the YAML and NetCDF files that it includes put in place.
+
+    With `plant` it has the substations, cables and bathymetry too; an included grid is left as its path.
+    """
     path = Path(path)
-    data = _Expansion().file(path, (), 0)
+    data = _Expansion(_UNUSED if plant else _UNUSED | _PLANT).file(path, (), 0)
     if isinstance(data, list) and all(isinstance(farm, dict) and "layouts" in farm for farm in data):
         return {"wind_farm": data}
     if not isinstance(data, dict):
@@ -94,8 +97,8 @@ def farms_in(document: dict[str, Any]) -> list[dict[str, Any]]:
 class _Expansion:
     """Includes and aliases written out, under one budget for all the files."""
 
-    def __init__(self) -> None:
-        self.nodes = 0
+    def __init__(self, skipped: set[str]) -> None:
+        self.nodes, self.skipped = 0, skipped
         self.parsed: dict[Path, Any] = {}
 
     def file(self, path: Path, parents: tuple[Path, ...], depth: int) -> Any:
@@ -128,12 +131,16 @@ class _Expansion:
         for key, item in data.items():
             if key in _ONLY_NAMED:
                 expanded[key] = bool(item)
-            elif str(key).lower() not in _UNUSED:
+            elif str(key).lower() in self.skipped:
+                continue
+            elif str(key).lower() == "bathymetry" and isinstance(item, _Include) and ".y" not in item.name:
+                expanded[key] = user_path(item.name, folder)
+            else:
                 try:
                     with in_file(parents[-1]):
                         expanded[key] = self.value(item, folder, parents, depth + 1)
                 except InputError as error:
-                    if key not in _PARTS or self.nodes > MAX_YAML_NODES:
+                    if (key not in _PARTS and str(key).lower() not in _PLANT) or self.nodes > MAX_YAML_NODES:
                         raise
                     expanded[key] = error
         return expanded

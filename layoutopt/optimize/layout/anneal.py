@@ -10,6 +10,7 @@ from layoutopt.optimize.layout.calibration import fitted_tables
 from layoutopt.optimize.layout.chain import TRIES, anneal, schedule, tabled_yaw_deg
 from layoutopt.optimize.layout.pair_lookup import new_layout
 from layoutopt.optimize.layout.pair_tables import PairTables, is_coupled, new_tables
+from layoutopt.optimize.layout.prices import new_prices
 from layoutopt.optimize.layout.region import region_of
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.state import Job
@@ -50,7 +51,15 @@ class Annealing:
         turns = max(self.moves // (TRIES * problem.movable), self.slices)
         first, last = (turns * k // self.slices for k in (job.slices, job.slices + 1))
         temperatures, now = schedule(problem, np.arange(first + 1, last + 1) / turns), chain.now.copy()
-        arguments = new_layout(tables), region_of(problem), stream, now, best, float(chain.least)
+        arguments = (
+            new_layout(tables),
+            region_of(problem),
+            new_prices(problem),
+            stream,
+            now,
+            best,
+            float(chain.least),
+        )
         least = anneal(tables, *arguments, problem.diameter_m, temperatures)
         design = problem.placed(best).with_yaw(
             tabled_yaw_deg(problem, tables, best) if self.steered else None

@@ -13,6 +13,7 @@ from layoutopt.optimize.layout.coupled import terms
 from layoutopt.optimize.layout.pair_lookup import new_layout
 from layoutopt.optimize.layout.pair_moves import rebuild
 from layoutopt.optimize.layout.pair_tables import PairTables, direction_index, new_tables
+from layoutopt.optimize.layout.prices import new_prices
 from layoutopt.optimize.layout.region import region_of
 from layoutopt.optimize.layout.repair import scattered
 from layoutopt.optimize.problem import Problem
@@ -71,8 +72,8 @@ def fitted_tables(problem: Problem, steered: bool, moves: int) -> PairTables:
     usable = (along < sampled(problem) * tables.directions) & (weight > 0)
     rows, temperatures = [], schedule(problem, np.arange(1, turns + 1) / turns)
     for sample in range(_SAMPLES):
-        chain = new_layout(tables), region_of(problem), new_stream(sample), centred.copy(), centred
-        anneal(tables, *chain, np.inf, problem.diameter_m, temperatures)
+        chain = new_layout(tables), region_of(problem), new_prices(problem), new_stream(sample)
+        anneal(tables, *chain, centred.copy(), centred, np.inf, problem.diameter_m, temperatures)
         among = (arc % parts == sample % parts) & usable
         row = np.column_stack(
             [_tabled_terms(tables, centred), _true_loss_gwh(problem, tables, centred, among)]

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from layoutopt.farm import Floats, Ints
+from layoutopt.optimize.layout.prices import new_prices, price_and_slopes
 from layoutopt.optimize.layout.region import region_of, separate
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.state import Candidate, Job
@@ -43,6 +44,9 @@ def climb(
             np.degrees(1) ** 2 / (2 * problem.free.energy_gwh[steering] + 1e-12),
         ]
     )
+    # An engine that solves some of the winds bears their share of the cost.
+    prices, live_gwh = new_prices(problem), problem.free.energy_gwh[problem.live_winds].sum()
+    share = problem.free.energy_gwh[engine.winds].sum() / live_gwh if live_gwh else 1.0
 
     def design(point: Floats) -> Candidate:
         if yaw is not None:
@@ -53,6 +57,9 @@ def climb(
         at = design(point)
         slopes = engine.gradient(at.x_m, at.y_m, yaw, controls=len(steering[0]) > 0)
         more, by_position = extra(point[: 2 * count].reshape(2, count)) if extra else (0.0, 0.0)
+        if prices is not None:
+            cost, by_cost = price_and_slopes(prices, point[: 2 * count].reshape(2, count))
+            more, by_position = more - share * cost, by_position - share * by_cost
         by_position = (np.array([slopes.x, slopes.y]) + by_position).ravel()
         return slopes.aep_gwh + more, np.concatenate([by_position, slopes.yaw[steering]])
 

@@ -1,6 +1,7 @@
 """The feasible region: boundary and spacing as the kernels see them, in metres from the engine's centre."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from layoutopt.farm.constraints import required_spacing_m
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.runtime.rng import below, uniform
 from layoutopt.optimize.state import Stream
+from layoutopt.project.cables import SUBSTATION_CLEARANCE_DIAMETERS
 from layoutopt.wakes.compiler.jit import inlined, kernel
 
 MARGIN_M = 1e-4  # kept from every limit, so that saved layouts are feasible whatever the rounding
@@ -40,9 +42,14 @@ def region_of(problem: Problem) -> Region:
 
 
 def _region(problem: Problem) -> Region:
-    """Yaw alone needs no site, so any will do for it."""
+    """Yaw alone needs no site, so any will do for it. Turbines keep clear of the substations."""
     case, centre_m = problem.case, problem.exact.centre_m
-    return new_region(case, case.site or Site.from_circle(*centre_m, 1.0), centre_m)
+    site = case.site or Site.from_circle(*centre_m, 1.0)
+    if case.site and case.project and len(substations := case.project.substations_m):
+        room = shapely.multipoints(substations).buffer(SUBSTATION_CLEARANCE_DIAMETERS * problem.diameter_m)
+        if room.intersects(site.allowed) and not room.covers(site.allowed):
+            site = replace(site, exclusions=site.exclusions.union(room))
+    return new_region(case, site, centre_m)
 
 
 def new_region(case: Case, site: Site, centre_m: tuple[float, float]) -> Region:

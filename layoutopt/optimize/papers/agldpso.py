@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from layoutopt.farm import Floats, Ints
+from layoutopt.optimize.layout.prices import Prices, new_prices, price_without
 from layoutopt.optimize.layout.region import Region, pull_inside, region_of
 from layoutopt.optimize.layout.repair import repaired
 from layoutopt.optimize.problem import Problem
@@ -34,7 +35,7 @@ MOST_COORDINATES = 20_000
 class Swarm(NamedTuple):
     place: Reals  # [particle][coordinate], padded to whole vectors
     velocity: Reals
-    fitness: Floats  # [particle]: AEP less the penalty for crowding
+    fitness: Floats  # [particle]: AEP less the penalty for crowding, and less any price
     group_size: Ints  # one number, M in the paper
 
 
@@ -76,6 +77,7 @@ def _add_overlap(
 def _evaluate(
     farm: Farm,
     region: Region,
+    prices: Prices | None,
     coding: Coding,
     swarm: Swarm,
     space: Scratch,
@@ -106,6 +108,8 @@ def _evaluate(
                 spacing = load(coding.spacing, i * row + j)
                 crowded = _add_overlap(crowded, load(x, j), load(y, j), x[i], y[i], spacing)
         scores[d] = space.energy[d].sum() - coding.penalty * lane_sum(crowded)
+        if prices is not None:
+            scores[d] -= price_without(prices, x, y, -1)
 
 
 @kernel
@@ -161,7 +165,14 @@ def _move(place: Reals, velocity: Reals, leader: Reals, best: Reals, key: int) -
 
 @kernel
 def _fly(
-    farm: Farm, region: Region, coding: Coding, swarm: Swarm, space: Scratch, stream: Stream, due: int
+    farm: Farm,
+    region: Region,
+    prices: Prices | None,
+    coding: Coding,
+    swarm: Swarm,
+    space: Scratch,
+    stream: Stream,
+    due: int,
 ) -> int:
     """Run generations until `due` evaluations are spent, and give the number that were."""
     spent, place, width = 0, swarm.place, swarm.place.shape[1]
@@ -180,7 +191,7 @@ def _fly(
             p, leader = space.moves[0, group], space.moves[1, group]
             if p != best:  # which it is only in a group of equals
                 _move(place[p], swarm.velocity[p], place[leader], place[best], key + p * 40503)
-        _evaluate(farm, region, coding, swarm, space, space.moves[0, :groups], space.scores)
+        _evaluate(farm, region, prices, coding, swarm, space, space.moves[0, :groups], space.scores)
         for group in range(groups):
             swarm.fitness[space.moves[0, group]] = space.scores[group]
         spent += groups
@@ -230,7 +241,7 @@ class Swarming:
             aligned(shape, np.float32), aligned(shape, np.float32), np.zeros(PARTICLES), np.zeros(1, int)
         )
         space, stream, spent = _new_scratch(problem, coding, shape[1]), job.stream.copy(), 0
-        arguments = problem.fast.farm, region, coding, swarm, space
+        arguments = problem.fast.farm, region, new_prices(problem), coding, swarm, space
         for array, saved in zip(swarm, job.memory, strict=False):
             array[:] = saved
         if not job.memory:

@@ -174,13 +174,18 @@ class Runner:
         step, jobs = run.step, run.jobs
         before = [] if step.binding or step.aside or step.variants else run.pool[:1]
         offers = [job.best for job in jobs] + before + ([] if step.aside else run.held)
-        pool = sorted(offers, key=lambda candidate: -candidate.aep_gwh)
+        pool = sorted(offers, key=lambda candidate: -candidate.merit_gwh)
         spent = sum(job.evaluations for job in jobs)
-        history = max(jobs, key=lambda job: job.best.aep_gwh).history
-        counts, best = history[:, 0] * spent / max(history[-1, 0], 1), np.maximum.accumulate(history[:, 1])
+        history = max(jobs, key=lambda job: job.best.merit_gwh).history
+        counts, costed = history[:, 0] * spent / max(history[-1, 0], 1), self.problem.case.objective == "lcoe"
+        best = history[:, 1] if costed or self.problem.case.grid else np.maximum.accumulate(history[:, 1])
         points = tuple((round(count), float(aep)) for count, aep in zip(counts, best, strict=True))
         seconds, ends = time.monotonic() - run.began, tuple(job.best.aep_gwh for job in jobs)
-        run.stages = [*run.stages, Stage(step.name, pool[0].aep_gwh, round(spent), seconds, points, ends)]
+        stage = Stage(step.name, pool[0].aep_gwh, round(spent), seconds, points, ends)
+        if costed:
+            least, *each = map(self.problem.lcoe_per_mwh, [pool[0], *(job.best for job in jobs)])
+            stage = replace(stage, lcoe_per_mwh=least, job_lcoe_per_mwh=tuple(each))
+        run.stages = [*run.stages, stage]
         if step.aside:
             run.aside, run.held = run.aside + pool[:1], run.held or pool[:1]
         else:
@@ -205,7 +210,7 @@ class Runner:
         if self._first:  # timed from the first slice, which may have waited for the compiler
             pace = (time.monotonic() - self._first[0] + 3 * pace) / (done - self._first[1] + 3)
         name = next((run.step.name for run in runs if run.step), "done")
-        best = max(run.best.aep_gwh for run in runs)
+        best = best_of(*(run.best for run in runs)).aep_gwh
         self.progress(
             Progress(f"{runs[0].label}: {name}", done / total if total else 1.0, best, (total - done) * pace)
         )

@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from layoutopt.farm import Case, Floats, Ints, Result
 from layoutopt.farm.result import SIDE_STAGE
+from layoutopt.project import appraise
 from layoutopt.report.plots import maps
 from layoutopt.report.plots.style import GREY, INK, SERIES, as_text, dress, dress_bar, new_figure
 from layoutopt.report.tables.summary import yaw_winds
@@ -40,6 +41,8 @@ def plot_layout(designs: Mapping[str, Result]) -> Figure:
         design, start = result.design, case.start
         maps.draw_site(axes, case.site)
         maps.draw_fixed(axes, case, design)
+        if case.project:
+            maps.draw_cables(axes, case, appraise(result).network)
         if case.start_given and ((design.x_m != start.x_m) | (design.y_m != start.y_m)).any():
             axes.scatter(start.x_m[own], start.y_m[own], size / 3, GREY, marker="+", lw=0.7, label="start")
         look = {"cmap": "YlOrRd", "norm": scale, "edgecolors": INK, "linewidths": 0.6, "zorder": 3}

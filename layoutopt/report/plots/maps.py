@@ -13,7 +13,9 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from layoutopt.farm import Case, Design, Floats, Site
-from layoutopt.report.plots.style import GREY, INK, RED, dress, dress_bar
+from layoutopt.farm.project import Network
+from layoutopt.project.cables import project_of, types_of
+from layoutopt.report.plots.style import GREY, INK, RED, SERIES, dress, dress_bar
 from layoutopt.wakes.frame import to_map_frame
 
 _MARGINS_IN = (0.95, 0.55, 1.0, 0.62)  # left, bottom, right (the colour bar), top
@@ -44,6 +46,8 @@ def extent_of(case: Case, designs: Sequence[Design], margin_diameters: float = 3
     points = np.concatenate([np.column_stack([design.x_m, design.y_m]) for design in designs])
     if case.site is not None:
         points = np.concatenate([points, shapely.get_coordinates(case.site.boundary)])
+    if case.project is not None:
+        points = np.concatenate([points, case.project.substations_m])
     low, high = points.min(axis=0), points.max(axis=0)
     half = (high - low) / 2 + max(margin_diameters * case.diameter_m.max(), 0.08 * (high - low).max())
     half = np.maximum(half, half.max() / 2)
@@ -134,6 +138,19 @@ def draw_fixed(axes: Axes, case: Case, design: Design) -> None:
         axes.scatter(
             x, y, 14, marker="s", facecolors="white", edgecolors=INK, lw=0.7, zorder=5, label="fixed"
         )
+
+
+def draw_cables(axes: Axes, case: Case, network: Network) -> None:
+    """Thicker types are drawn thicker."""
+    if len(network.edges):
+        capacity = np.array([cable.capacity_mw for cable in project_of(case).costs.cables])
+        widths = 0.3 + 1.5 * (capacity[types_of(case, network)] / capacity.max()) ** 2
+        lines = LineCollection(
+            network.paths_m, colors=SERIES[0], linewidths=widths, zorder=2.5, label="cables"
+        )
+        axes.add_collection(lines, autolim=False)
+    x, y = network.substations_m.T
+    axes.scatter(x, y, 45, INK, marker="D", edgecolors="white", zorder=5, label="substation")
 
 
 def sin_cos(direction_deg: float) -> tuple[float, float]:

@@ -6,7 +6,13 @@ import numpy as np
 
 from layoutopt.farm import Result
 from layoutopt.report.tables.fine import fine_table
-from layoutopt.report.tables.summary import blockage_notes, label_of, search_tables
+from layoutopt.report.tables.summary import (
+    blockage_notes,
+    cost_tables,
+    label_of,
+    lattice_table,
+    search_tables,
+)
 from layoutopt.report.tables.table import TextTable, gain, gwh
 from layoutopt.report.tables.verdict import stand_in_warnings, verdict_table
 from layoutopt.wakes import breakdown, score
@@ -25,8 +31,16 @@ def comparison_tables(results: Mapping[str, Result]) -> list[TextTable]:
     designs = labelled(results)
     tables = [direction_table(designs), steering_table(designs), *search_tables(designs)]
     whole = {"Joint", "Sequential"} <= designs.keys() and not designs["Joint"].interrupted
+    whole = whole and (designs["Joint"].case.objective != "lcoe" or designs["Joint"].aep_greedy_gwh > 0)
     verdict = [verdict_table(designs["Joint"], designs["Sequential"])] if whole else []
-    return [gain_table(designs), *verdict, *(table for table in tables if table.rows), fine_table(designs)]
+    tables.insert(0, lattice_table(designs))
+    return [
+        *cost_tables(designs),
+        gain_table(designs),
+        *verdict,
+        *(table for table in tables if table.rows),
+        fine_table(designs),
+    ]
 
 
 def _columns(designs: Mapping[str, Result]) -> list[str]:

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from layoutopt.farm import Case, Site, Turbine, WindRose
+from layoutopt.report.tables.costs import describe_project
 from layoutopt.report.tables.table import TextTable, shortened
 from layoutopt.wakes import MODELS, ROTORS, SUPERPOSITIONS, check_settings
 from layoutopt.wakes.rotor import RotorRule
@@ -30,6 +31,7 @@ def inputs_table(case: Case) -> TextTable:
     )
     limits += " at {:g} to {:g} m/s".format(*case.yaw_speeds_ms) if case.yaw_speeds_ms else ""
     limits += f" in steps of up to {case.max_yaw_step_deg:g}°" if case.max_yaw_step_deg else ""
+    limits += ", on one lattice" * case.grid
     model = [wake.model, f"superposition {wake.superposition}", f"rotor rule {wake.rotor}"]
     model += [f"{name} {value:g}" for name, value in wake.parameters] + ["with blockage"] * wake.blockage
     rows = [
@@ -40,6 +42,10 @@ def inputs_table(case: Case) -> TextTable:
         ("Limits", limits),
         ("Wake model", ", ".join(model)),
     ]
+    if case.project:
+        rows.append(
+            ("Costs", describe_project(case) + "; the aim is the least LCOE" * (case.objective == "lcoe"))
+        )
     return TextTable(f"Case {shortened(case.name)}", (), rows)
 
 

@@ -7,8 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from layoutopt.farm import Case, Design, Ints, Result
+from layoutopt.farm.lattice import lattice_of
 from layoutopt.farm.result import SIDE_STAGE
 from layoutopt.farm.rose import GWH_PER_KW_YEAR
+from layoutopt.project.cables import own_points
+from layoutopt.report.tables.costs import money, overview_table, parts_table
 from layoutopt.report.tables.fine import fine_table
 from layoutopt.report.tables.table import TextTable, duration, gain, gain_percent, gwh, shortened
 from layoutopt.report.tables.verdict import stand_in_warnings
@@ -31,7 +34,33 @@ def label_of(command: str) -> str:
 def result_tables(result: Result) -> list[TextTable]:
     """The summary of a result."""
     labelled = {label_of(result.command): result}
-    return [energy_table(result), *search_tables(labelled), fine_table(labelled)]
+    rows = [table for table in [lattice_table(labelled)] if table.rows]
+    return [
+        *cost_tables(labelled),
+        energy_table(result),
+        *rows,
+        *search_tables(labelled),
+        fine_table(labelled),
+    ]
+
+
+def cost_tables(designs: Mapping[str, Result]) -> list[TextTable]:
+    return (
+        [overview_table(designs), parts_table(designs)] if next(iter(designs.values())).case.project else []
+    )
+
+
+def lattice_table(designs: Mapping[str, Result]) -> TextTable:
+    """The two directions of rows of each design that a search put on a lattice."""
+    rows = []
+    for label, result in designs.items():
+        if result.case.grid and result.command not in ("aep", "yaw"):
+            steps = lattice_of(own_points(result.case, result.design))
+            for k, (east, north) in enumerate(steps):
+                length, bearing = np.hypot(east, north), np.degrees(np.arctan2(east, north)).round(2) % 180
+                apart = f"{abs(np.linalg.det(np.array(steps))) / length:,.1f}" if len(steps) > 1 else "–"
+                rows.append([label * (k == 0), f"{bearing:.2f}°", f"{length:,.1f}", apart])
+    return TextTable("Lattice", ["", "Bearing of the rows", "Along a row (m)", "Between rows (m)"], rows)
 
 
 def energy_table(result: Result) -> TextTable:
@@ -57,7 +86,12 @@ def energy_table(result: Result) -> TextTable:
     warnings = ["The search was interrupted; this is the best design so far."] * result.interrupted
     warnings += stand_in_warnings(result.command, result)
     notes = blockage_notes(result)
-    if (rival := result.sequential_aep_gwh) is not None:
+    if (cost := result.sequential_lcoe_per_mwh) is not None and result.run_lcoe_per_mwh:
+        change = gain(min(result.run_lcoe_per_mwh), cost)
+        notes.append(
+            f"Designed in turn, a MWh costs {money(cost)} with the cables estimated; this is {change}."
+        )
+    elif (rival := result.sequential_aep_gwh) is not None:
         notes.append(
             f"Designed in turn, layout and yaw give {gwh(rival)} GWh; this is {gain(result.aep_gwh, rival)}."
         )
@@ -77,23 +111,32 @@ def blockage_notes(result: Result) -> list[str]:
 
 def search_tables(results: Mapping[str, Result]) -> list[TextTable]:
     """What each stage gained, and the spread of independent runs, for results by label."""
-    stages, runs, notes = [], [], []
+    costed = next(iter(results.values())).case.objective == "lcoe"
+    stages, runs, notes = [], [], ["The search judges the LCOE with an estimate for the cables."] * costed
     for label, result in results.items():
         before = result.start_aep_gwh
         for row, stage in enumerate(result.stages):
             figures = [gwh(stage.aep_gwh), gain(stage.aep_gwh, before), f"{stage.evaluations:,}"]
+            figures[2:2] = [money(stage.lcoe_per_mwh or np.inf)] * costed
             stages.append([label * (row == 0), stage.name, *figures, duration(stage.seconds)])
-            if stage.name == "anneal" and stage.aep_gwh > max(stage.job_aep_gwh, default=np.inf):
+            if stage.name == "anneal" and stage.job_aep_gwh and stage.aep_gwh not in stage.job_aep_gwh:
                 notes.append(f"{label}: no chain passed the design before it, so that one went on.")
             before = before if stage.name == SIDE_STAGE else stage.aep_gwh
-        if len(values := result.run_aep_gwh) > 1:
-            spread = max(values), statistics.median(values), min(values), statistics.stdev(values)
+        if (
+            len(
+                values := sorted(
+                    result.run_lcoe_per_mwh if costed else result.run_aep_gwh, reverse=not costed
+                )
+            )
+            > 1
+        ):
+            spread = values[0], statistics.median(values), values[-1], statistics.stdev(values)
             runs.append([label, str(len(values)), *map(gwh, spread)])
-    header = ["", "Stage", "AEP (GWh)", "Gain", "Evaluations", "Time"]
+    header = ["", "Stage", "AEP (GWh)", "Gain", *["LCOE"] * costed, "Evaluations", "Time"]
     spread_header = ["", "Runs", "Best", "Median", "Worst", "Standard deviation"]
     tables = [
         TextTable("Stages of the search", header, stages, notes, labels=2),
-        TextTable("Independent runs (GWh)", spread_header, runs),
+        TextTable(f"Independent runs ({'LCOE' if costed else 'GWh'})", spread_header, runs),
     ]
     return [table for table in tables if table.rows]
 

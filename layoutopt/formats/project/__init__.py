@@ -1,0 +1,1 @@
+"""Costs, depths, substations and cables, read and written."""
