@@ -52,9 +52,7 @@ if __name__ == "__main__":
     header = ["Case", "Source", "Sequential, no yaw", "Sequential", "Joint, no yaw", "Joint", "Joint's gain"]
     title = "GWh from `compare` at normal effort: median (range)"
     table(title, [*header, "Joint, no yaw, on 1° steps"], rows())
-    table(
-        "What each stage of `auto` gains on WF1, seed 0", ["Goal", "Stage", "GWh", "Evaluations"], STAGES
-    )
+    table("What each stage of `auto` gains on WF1, seed 0", ["Goal", "Stage", "GWh", "Evaluations"], STAGES)
     results, _ = searched(wf1, "joint", method="dbhm")
     before = results.stages[-2].aep_gwh
     ours = ["`dbhm`, seed 0", f"{before:.2f}", f"{results.aep_greedy_gwh:.2f}", f"{results.aep_gwh:.2f}"]

@@ -81,6 +81,7 @@ _CASE_FLAGS = {
         flag("--count", "count", "N", "Number of turbines to place.", int),
         flag("--min-spacing", "min_spacing_diameters", "DIAMETERS", "Least spacing (default 3)."),
         flag("--grid", "grid", None, "Keep the turbines on one lattice, in straight rows."),
+        flag("--no-grid", "no_grid", None, "Free the turbines of a case that has --grid."),
         flag("--max-yaw", "max_yaw_deg", "DEG", "Largest yaw angle (default 25)."),
         flag("--max-yaw-step", "max_yaw_step_deg", "DEG", "Largest change of yaw between directions."),
         flag("--yaw-range", "yaw_range_deg", "LOW,HIGH", "A limit for each sign of yaw, as in -15,25.", str),
@@ -241,6 +242,8 @@ def read_case(inputs: dict[str, Any]) -> "Case":
 
     overrides = dict(inputs)
     source = overrides.pop("source", None)
+    if overrides.pop("no_grid", False):
+        overrides["grid"] = False
     if source is not None and (joint := compared(resolve("cases", source)).get("joint")):
         notice(f"{source} holds a comparison, so its joint design is taken")
         source = joint

@@ -11,8 +11,7 @@ from layoutopt.commands.console import Output
 from layoutopt.commands.options import read_case
 from layoutopt.commands.searching import interrupted_run, run_search
 from layoutopt.farm import Case, InputError, Result, notice
-from layoutopt.farm.checks import at_most, number
-from layoutopt.farm.constraints import NoRoom
+from layoutopt.farm.checks import NoRoom, at_most, number
 from layoutopt.farm.limits import MAX_STUDY_SIZES, MAX_TURBINES
 from layoutopt.formats.case.draft import turbine_count
 from layoutopt.formats.case.file import FORMAT_VERSION

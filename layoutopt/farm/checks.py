@@ -14,6 +14,10 @@ class InputError(ValueError):
     """Bad input. The message names the place, the cause and the remedy."""
 
 
+class NoRoom(InputError):
+    """The site cannot hold the turbines. That is no fault of any one file."""
+
+
 def notice(message: str) -> None:
     """Tell the user of an assumption or a correction, through the `layoutopt` logger."""
     logging.getLogger("layoutopt").warning("%s", message)

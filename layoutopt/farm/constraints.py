@@ -6,13 +6,9 @@ import numpy as np
 import shapely
 
 from layoutopt.farm.case import Case, Design
-from layoutopt.farm.checks import Floats, InputError, at_most
+from layoutopt.farm.checks import Floats, NoRoom, at_most
 from layoutopt.farm.limits import MAX_TURBINES
 from layoutopt.farm.site import Site
-
-
-class NoRoom(InputError):
-    """The site cannot hold the turbines."""
 
 
 def required_spacing_m(case: Case) -> Floats:

@@ -110,7 +110,9 @@ def _design(
 ) -> dict[str, Result]:
     problem = Problem(replace(case, grid=False) if list(goals) == ["yaw"] and case.grid else case)
     if problem.case.grid and (other := {one.method for _, one in goals.values()} - {"auto"}):
-        raise InputError(f"{other.pop()} moves each turbine freely, so it cannot keep --grid; leave one out")
+        raise InputError(
+            f"{other.pop()} moves each turbine freely, so it cannot keep --grid; use auto, or --no-grid"
+        )
     if not problem.steers and any(goal != "layout" for goal, _ in goals.values()):
         cause = "the yaw limit is 0" if case.may_yaw.any() else "no wind has a speed within --yaw-speeds"
         cause = cause if problem.exact.model.steers else f"the {case.wake.model} model has no yaw"

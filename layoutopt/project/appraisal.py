@@ -65,7 +65,9 @@ def appraise(result: Result, start: bool = False) -> Appraisal:
         else (result.design, result.aep_gwh, result.cables)
     )
     network = network or network_for(case, design)
-    lost = _cable_loss_gwh(case, design, network) if cables.has_losses(costs) and len(network.edges) else 0.0
+    # Counted for only one of the design and its start, the loss would pass for a change.
+    laid = all(len(one.edges) for one in (network, result.cables, result.start_cables) if one)
+    lost = _cable_loss_gwh(case, design, network) if cables.has_losses(costs) and laid else 0.0
     net = (aep_gwh - lost) * energy.retained(costs)
     return Appraisal(aep_gwh, lost, net, energy.uncertainty(costs), bill(case, design, network), network)
 

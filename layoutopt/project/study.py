@@ -9,6 +9,7 @@ import shapely
 from shapely.affinity import scale
 
 from layoutopt.farm import Case, Design, Floats, InputError, Site
+from layoutopt.farm.checks import NoRoom
 from layoutopt.farm.constraints import place
 
 
@@ -17,15 +18,19 @@ def on_share(case: Case, share: float) -> Case:
     site, factor = case.site, math.sqrt(share)
     if site is None:
         raise InputError("a study of area needs a site; give one with --boundary")
+    boundary, circle = site.boundary, None
     if site.circle:
-        circle = Site.from_circle(site.circle.x_m, site.circle.y_m, site.circle.radius_m * factor)
-        site = replace(site, boundary=circle.boundary, circle=circle.circle)
+        scaled_circle = Site.from_circle(site.circle.x_m, site.circle.y_m, site.circle.radius_m * factor)
+        boundary, circle = scaled_circle.boundary, scaled_circle.circle
     elif share != 1:
         parcels = [scale(one, factor, factor, origin="centroid") for one in shapely.get_parts(site.boundary)]
         scaled = shapely.union_all(parcels)
         # A concave site that shrinks would reach onto land that was never part of it.
         pieces = shapely.get_parts(scaled.intersection(site.boundary) if share < 1 else scaled)
-        site = replace(site, boundary=shapely.union_all([piece for piece in pieces if piece.area > 0]))
+        boundary = shapely.union_all([piece for piece in pieces if piece.area > 0])
+    if not boundary.difference(site.exclusions).area:
+        raise NoRoom("no land is left outside the exclusions")
+    site = replace(site, boundary=boundary, circle=circle)
     x, y, own = case.start.x_m.copy(), case.start.y_m.copy(), ~case.fixed
     spacing_m = case.min_spacing_diameters * case.diameter_m.max()
     x[own], y[own] = place(site, int(own.sum()), spacing_m, np.column_stack([x, y])[case.fixed])
@@ -50,7 +55,12 @@ def land_saved(area_km2: Floats, greedy_gwh: Floats, steered_gwh: Floats, own_km
     greedy, steered = np.maximum.accumulate(greedy_gwh), np.maximum.accumulate(steered_gwh)
     spanned = np.flatnonzero(greedy[1:] >= steered[0]) + 1
     k = spanned[np.abs(np.log(area_km2[spanned] / own_km2)).argmin()] if len(spanned) else -1
-    last = int(np.searchsorted(steered, greedy[k]))  # the first area on which steering gives as much
+    k = np.searchsorted(greedy, greedy[k] * (1 - 1e-9))  # land that adds nothing is not saved by steering
+    last = int(
+        np.searchsorted(steered, greedy[k] * (1 - 1e-9))
+    )  # the first area on which steering gives as much
     around = slice(max(last - 1, 0), last + 1)
     enough = math.exp(np.interp(greedy[k], steered[around], np.log(area_km2[around])))
-    return Saving(float(area_km2[k]), float(greedy[k]), min(enough, float(area_km2[k])), not len(spanned))
+    return Saving(
+        float(area_km2[k]), float(greedy[k]), min(enough, float(area_km2[k])), bool(k and not len(spanned))
+    )

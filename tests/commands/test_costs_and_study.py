@@ -30,6 +30,7 @@ def test_a_costed_design_opens_again_from_each_of_its_files(wfopt):
     assert appraise(load_result("here")).lcoe_per_mwh == data["lcoe_per_mwh"]
     again = json.loads(wfopt("aep --case here --json --no-plots").stdout)
     assert (again["lcoe_per_mwh"], again["cables"]) == (data["lcoe_per_mwh"], data["cables"])
+    assert load_case("here").project.network and not load_case("here", costs="offshore").project.network
     windIO.validate("here/windio_system.yaml", "plant/wind_energy_system")
     exported = load_case("here/windio_system.yaml", costs="costs.yaml").project
     assert exported.network.edges.tolist() == [edge[:2] for edge in data["cables"]["edges"]]
@@ -60,6 +61,7 @@ def test_land_saved_on_curves_that_are_known():
     assert (saving.percent, saving.area_km2, saving.at_most) == (pytest.approx(17), 9, False)
     assert land_saved(area, np.log(area), np.log(area / 0.83), own_km2=6).area_km2 == 8
     assert land_saved(area, np.log(area), np.log(area), own_km2=10).percent == pytest.approx(0)
+    assert land_saved(area, 0 * area + 5, 0 * area + 5, own_km2=10).percent == pytest.approx(0)
     bound = land_saved(area, np.log(area), np.log(area / 0.5), own_km2=10)
     assert (bound.percent, bound.at_most) == (pytest.approx(40), True)
 
@@ -102,7 +104,9 @@ def test_a_study_of_area_resumes_to_the_rows_of_an_unbroken_one(wfopt, monkeypat
 def test_a_study_of_counts_names_the_cheapest(wfopt, monkeypatch):
     monkeypatch.setattr(routing, "find_spec", lambda name: None)
     costs = costs_file(Path(), "onshore")
-    data = json.loads(wfopt(f"study {BRIEF} --count 3:5:2 --costs {costs} --json --no-plots").stdout)
+    done = wfopt(f"study {BRIEF} --count 3:15:4 --costs {costs} --json --no-plots")
+    data = json.loads(done.stdout)
+    assert "no design for 15 turbines" in done.stderr
     assert data["cheapest_count"] == min(data["rows"], key=lambda row: row["joint_lcoe_per_mwh"])["count"]
     assert data["land_saved_percent"] is None and "turbines give the lowest cost" in data["conclusion"]
 

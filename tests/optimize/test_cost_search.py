@@ -11,6 +11,7 @@ from layoutopt import Search, compare, optimize_design
 from layoutopt.farm.constraints import violations
 from layoutopt.farm.project import Depth
 from layoutopt.optimize.layout.prices import new_prices, price_and_slopes, price_at, price_without
+from layoutopt.optimize.layout.repair import feasible_start
 from layoutopt.optimize.problem import Problem
 from layoutopt.project import routing
 from layoutopt.project.cost import bill
@@ -63,6 +64,12 @@ def test_a_design_for_cost_is_cheaper_and_more_compact_than_one_for_energy(dear,
     for result in (cost, energy):
         assert not violations(dear, result.design)
         assert np.hypot(result.design.x_m - 500, result.design.y_m - 600).min() > 79
+
+
+def test_a_start_is_moved_off_a_substation(dear):
+    on_it = replace(dear.project, substations_m=[(dear.start.x_m[4], dear.start.y_m[4])])
+    start = feasible_start(Problem(replace(dear, project=on_it)))
+    assert np.hypot(start.x_m - dear.start.x_m[4], start.y_m - dear.start.y_m[4]).min() > 79
 
 
 def test_joint_never_costs_more_than_sequential_and_workers_change_nothing(dear):

@@ -72,6 +72,13 @@ def test_each_form_gives_the_seabed_and_survives_saving(form, tmp_path):
     assert np.array_equal(again.project.depth_m(x, y), case.project.depth_m(x, y))
 
 
+def test_marks_for_no_data_round_the_site_do_not_leak_into_it(tmp_path):
+    coarse = [axis.ravel() for axis in np.meshgrid(*[np.arange(-300.0, 2500, 400)] * 2)]
+    values = np.where(np.abs(np.subtract(coarse, 1000)).max(axis=0) > 1200, -9999, -30)
+    case = costed(tmp_path, put(tmp_path, "d.csv", table(*coarse, values)))
+    assert set(case.project.depth.depth_m.ravel()) == {30}
+
+
 @needs_gis
 def test_a_grid_in_degrees_is_projected(tmp_path):
     longitude, latitude = np.linspace(7.9, 8.1, 30), np.linspace(54.9, 55.1, 40)
@@ -83,6 +90,11 @@ def test_a_grid_in_degrees_is_projected(tmp_path):
     local = case.site.projection.local_crs
     assert convert(case.project.substations_m, local, WGS84)[0] == pytest.approx([8.01, 55.01])
     assert case.project.depth_m(*case.project.substations_m.T) == pytest.approx(31, abs=0.01)
+    saved = put(tmp_path, "case.yaml", case_to_dict(case))
+    north = [[x, max(y, 55.008)] for x, y in DEGREE_RING]
+    moved = load_case(saved, boundary=put(tmp_path, "north.geojson", geojson(("Polygon", [north]))), count=2)
+    assert moved.site.projection.local_crs != local
+    assert moved.project.depth_m(*moved.project.substations_m.T) == pytest.approx(31, abs=0.01)
     with pytest.raises(InputError, match="add --crs"):
         costed(tmp_path, path)
 
@@ -92,8 +104,8 @@ def test_a_grid_in_degrees_is_projected(tmp_path):
     [
         ("d.csv", table(NODES[0] + 1000, NODES[1], GRID.ravel()), "cover only 5[456]% of the site"),
         ("d.csv", table(NODES[0] + 5e5, NODES[1], GRID.ravel()), "cover only 0% of the site"),
-        ("d.asc", esri(np.where(X > 1500, -9999, GRID)), "cover only 7[456]% of the site"),
-        ("d.csv", table(*NODES, np.where(X > 1500, -9999, GRID).ravel()), "no data"),
+        ("d.asc", esri(np.where(X > 1500, -9999, GRID)), "cover only (79|8[01])% of the site"),
+        ("d.csv", table(*NODES, np.where(X > 1500, -9999, GRID).ravel()), "cover only (79|8[01])%"),
         ("d.asc", esri(GRID[1:]), "the header promises"),
         ("d.csv", "x,y,depth\n0,0,5\n1,1,5\n2,2,6\n", "on one line"),
         ("d.tif", "II*", "export the grid as NetCDF"),

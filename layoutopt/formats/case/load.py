@@ -124,9 +124,7 @@ def load_case(
     _replace_wake(
         draft, wake, given(superposition=superposition, rotor=rotor, blockage=blockage), wake_parameters
     )
-    replace_project(
-        draft.project, costs, [substations] if isinstance(substations, str) else list(substations), depth
-    )
+    replace_project(draft.project, flags)
     draft.settings |= {key: flags[key] for key in (*SETTINGS, *RANGES, *AIMS) if key in flags}
     _agree_yaw_limits(draft.settings, flags)
     for replaced in flags.keys() - {"turbine"}:  # the case's own types may yet be needed for fixed turbines

@@ -1,6 +1,6 @@
 """A case's costs, substations, depths and cables: from files and flags to a `Project`, and back."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -18,7 +18,7 @@ from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.parsing.yaml_file import check_keys, listed, text_of
 from layoutopt.formats.project.costs import costs_from_dict, costs_to_dict, read_costs
 from layoutopt.formats.project.depth_files import Soundings, depths_from_windio, read_depths
-from layoutopt.formats.project.depth_grid import depth_over
+from layoutopt.formats.project.depth_grid import SavedDepth, depth_over
 from layoutopt.formats.project.network import network_from_dict, network_to_dict
 from layoutopt.formats.project.windio import CableRow, Electrics, electrics_from_windio
 from layoutopt.formats.site.local_frame import Frame
@@ -28,6 +28,7 @@ from layoutopt.formats.windio.document import load_windio
 from layoutopt.project import cables
 
 KEYS = ("costs", "substations", "depth", "cables")
+_ROUTED_FOR = {"costs", "turbine", "boundary", "exclude", "setback_m"}
 _FARTHEST_M = 20_000.0  # of a substation from the site
 
 
@@ -38,9 +39,10 @@ class ProjectDraft:
     costs: Callable[[], Costs] | None = None
     is_preset: bool = False
     substations: list[Located] = field(default_factory=list)
-    depth: Callable[[], Soundings | Depth] | None = None
+    depth: Callable[[], Soundings | SavedDepth] | None = None
     network: Network | None = None  # saved with the layout
     system: Path | None = None  # a windIO system, which may hold the others
+    new_turbine: bool = False  # so cables that are rated in turbines say nothing
 
     def take_costs(self, source: str | Path, folder: Path | None = None) -> None:
         self.costs = partial(read_costs, source, folder)
@@ -59,7 +61,7 @@ def project_from_entries(data: dict[str, Any], folder: Path, source: str, crs: s
         draft.substations = [Located(shapely.MultiPoint(points), crs, source)]
     if isinstance(depth := data.get("depth"), dict):
         check_keys(depth, ("corners_m", "depth_m"), "depth", required=("corners_m", "depth_m"))
-        draft.depth = partial(Depth, **depth)
+        draft.depth = partial(SavedDepth, Depth(**depth), crs)
     elif depth is not None:
         draft.depth = partial(read_depths, text_of(depth, "depth"), folder)
     if data.get("cables") is not None:
@@ -78,9 +80,13 @@ def project_to_entries(case: Case) -> dict[str, object]:
     return entries | ({"cables": network_to_dict(case, project.network)} if project.network else {})
 
 
-def replace_project(
-    draft: ProjectDraft, costs: str | Path | None, substations: Sequence[object], depth: str | Path | None
-) -> None:
+def replace_project(draft: ProjectDraft, flags: Mapping[str, Any]) -> None:
+    """`flags` are the arguments of `load_case` that were given."""
+    costs, depth, substations = flags.get("costs"), flags.get("depth"), flags.get("substations", ())
+    substations = [substations] if isinstance(substations, str) else list(substations)
+    draft.new_turbine = "turbine" in flags
+    if draft.network and draft.network.source != GIVEN and flags.keys() & _ROUTED_FOR:
+        draft.network = None
     if costs is not None:
         draft.take_costs(costs)
     if draft.costs is None and (substations or depth is not None):
@@ -109,7 +115,10 @@ def with_project(case: Case, draft: ProjectDraft, own_layout: bool) -> Case:
         return case
     costs, system = draft.costs(), load_windio(draft.system, plant=True) if draft.system else None
     electrics = electrics_from_windio(system, str(draft.system)) if system else Electrics([], [], [])
-    costs = _with_types(case, costs, electrics.types, draft.is_preset)
+    if not draft.new_turbine:
+        costs = _with_types(case, costs, electrics.types, draft.is_preset)
+    elif electrics.types:
+        notice("the system's types of cable are rated for its own turbines, so those of the costs are used")
     area = case.site.allowed if case.site else shapely.multipoints(_points(case)).convex_hull.buffer(1)
     places = [_near(case, one, area) for one in draft.substations or electrics.substations]
     project = Project(costs, np.vstack([np.empty((0, 2)), *places]), _depth(case, draft, system, costs, area))

@@ -11,6 +11,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from layoutopt.farm import InputError, notice
+from layoutopt.farm.checks import NoRoom
 from layoutopt.farm.limits import MAX_FILE_BYTES
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
@@ -50,7 +51,7 @@ def in_file(path: str | Path) -> Iterator[None]:
     """Put the file's name before any `InputError`. When nested, the innermost file is the one named."""
     try:
         yield
-    except _FileError:
+    except (_FileError, NoRoom):
         raise
     except InputError as error:
         raise _FileError(f"{path}: {error}") from None

@@ -1,5 +1,7 @@
 """From a file's depths to an even grid in local metres that covers the site."""
 
+from typing import NamedTuple
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -13,32 +15,45 @@ from layoutopt.formats.site.projection import WGS84, convert, is_geographic
 from layoutopt.formats.site.shapes import DEGREES
 
 _MOST_NODES = 500  # along a side
+_NO_DATA = 9000  # past this a value is a mark, such as -9999
 _LEAST_COVER = 0.98  # of the site; the rest takes the nearest depth
 
 
-def depth_over(area: BaseGeometry, found: Soundings | Depth, projection: Projection | None) -> Depth:
-    """`area` is where turbines may stand, in local metres. A `Depth` was saved with a case."""
-    if isinstance(found, Depth):
-        if not shapely.box(*found.corners_m.ravel()).buffer(1).covers(area):
-            raise InputError("the case's depth grid does not cover the site; give a larger one with --depth")
-        return found
+class SavedDepth(NamedTuple):
+    """As a case holds it, in the local metres of that case."""
+
+    depth: Depth
+    crs: str | None
+
+
+def depth_over(area: BaseGeometry, found: Soundings | SavedDepth, projection: Projection | None) -> Depth:
+    """`area` is where turbines may stand, in local metres."""
+    local, saved = projection.local_crs if projection else None, isinstance(found, SavedDepth)
+    if isinstance(found, SavedDepth):
+        depth = found.depth
+        if found.crs == local and shapely.box(*depth.corners_m.ravel()).buffer(1).covers(area):
+            return depth
+        x, y = map(np.linspace, *depth.corners_m, depth.depth_m.shape[::-1])
+        found = Soundings(x, y, depth.depth_m, found.crs, "the case's depths")
     with in_file(found.source):
         crs = _system(found, projection)
-        found = _gridded(found._replace(x=numbers("x", found.x), y=numbers("y", found.y)))
-        local = projection.local_crs if projection else None
+        known = np.where(np.abs(found.values) > _NO_DATA, np.nan, found.values)
+        if np.isnan(known).all():
+            raise InputError("every depth is blank, or a mark for no data; check the column or the variable")
+        found = _gridded(found._replace(x=numbers("x", found.x), y=numbers("y", found.y), values=known))
         x, y = _nodes(area, found, own_nodes=crs is None)
         nodes = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
         cell = max(x[1] - x[0], y[1] - y[0])
         inside = shapely.intersects_xy(area, *nodes.T)
         inside = inside if inside.sum() > 100 else shapely.dwithin(area, shapely.points(nodes), cell)
         places = convert(nodes, local, crs)
-        values = _upright(found, places, inside)
+        values = _sample(found, places) if saved else _upright(found, places, inside)
         if (cover := np.isfinite(values[inside]).mean()) < _LEAST_COVER:
             spans = (f"{ends.min():.8g} to {ends.max():.8g}" for ends in (found.x, found.y, *places.T))
             raise InputError(
                 f"the depths cover only {cover:.0%} of the site. "
                 + "They span x {} and y {}, and the site x {} and y {}; ".format(*spans)
-                + "give a larger grid, or check its coordinate system"
+                + "give a larger grid with --depth, or check its coordinate system"
             )
         if cover < 1:
             notice(
@@ -67,6 +82,10 @@ def _gridded(found: Soundings) -> Soundings:
         return found
     values = np.full((len(y), len(x)), np.nan)
     values[np.ix_(row, column) if found.values.ndim == 2 else (row, column)] = found.values
+    if np.isnan(values).any():  # a grid that is clipped to the site has the depths of whole cells
+        from scipy.ndimage import binary_dilation
+
+        values = np.where(binary_dilation(np.isfinite(values), np.ones((3, 3))), _filled(values), np.nan)
     return found._replace(x=x, y=y, values=values)
 
 
@@ -130,9 +149,6 @@ def _upright(found: Soundings, places: Floats, inside: np.ndarray) -> Floats:
 
 
 def _downwards(values: Floats, inside: np.ndarray, source: str) -> Floats:
-    values = np.where(np.abs(values) > 9000, np.nan, values)  # such as -9999, for no data
-    if (gaps := np.isnan(values[inside]).mean()) > 1 - _LEAST_COVER:
-        raise InputError(f"{gaps:.0%} of the site has a mark for no data, such as -9999; give depths there")
     if np.nanmedian(values[inside]) < 0:
         notice(f"{source}: the values are negative, so they are taken as the seabed's height")
         values = -values

@@ -37,7 +37,7 @@ def electrics_from_windio(data: dict[str, Any], source: str) -> Electrics:
         )
         if array := part(farm, "electrical_collection_array"):
             rows = listed(entry(array, "edges", "electrical_collection_array"))
-            ends = [numbers("a cable's edge", row)[:2] for row in rows]
+            ends = [numbers("a cable's edge", listed(row)[:2]) for row in rows]
             if any(len(pair) < 2 or (pair % 1).any() for pair in ends):
                 raise InputError("each of the cables' edges must start with two turbine numbers")
             through = np.array(ends, int).reshape(-1, 2)

@@ -48,6 +48,10 @@ def _content(value: object) -> Iterator[bytes]:
         yield value.wkb if isinstance(value, shapely.Geometry) else ascii(value).encode()
 
 
+def _merit(state: Mapping[str, np.ndarray]) -> float:
+    return float(state.get("merit", state["aep"]))
+
+
 class Checkpoint:
     """Named sets of arrays within a result folder. Each is replaced whole, so threads may share it."""
 
@@ -95,7 +99,7 @@ class Checkpoint:
             state = self.get(path.stem) if path.suffix == ".npz" else None
             if state is not None and {"x", "y", "aep"} <= state.keys():
                 goal = path.name.partition("-")[0]
-                best[goal] = max(best.get(goal, state), state, key=lambda one: float(one["aep"]))
+                best[goal] = max(best.get(goal, state), state, key=_merit)
         for goal, state in best.items():
             design = Design(state["x"], state["y"])
             if len(design) != case.count or (goal != "yaw" and violations(case, design, tolerance_m=0.1)):
@@ -110,7 +114,10 @@ class Checkpoint:
             if path.stem not in kept:
                 path.unlink()
         write_atomic(self.mark, json.dumps(wanted, indent=1))
-        notice("another release of wfopt began this run, so the search starts again from its best design")
+        notice(
+            "another release of wfopt began this run, so the search starts again"
+            + " from its best design" * (not case.grid)
+        )
 
     def get(self, key: str) -> dict[str, np.ndarray] | None:
         path = self._folder / f"{key}.npz"

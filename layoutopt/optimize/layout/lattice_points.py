@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from layoutopt.farm import Floats, InputError
-from layoutopt.farm.constraints import NoRoom
+from layoutopt.farm.checks import NoRoom
 from layoutopt.optimize.layout.region import Region, pull_inside, region_of
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.runtime.rng import uniform

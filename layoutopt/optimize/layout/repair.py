@@ -3,10 +3,12 @@
 import numpy as np
 
 from layoutopt.farm import Floats, InputError
+from layoutopt.farm.checks import NoRoom
 from layoutopt.farm.constraints import place, violations
 from layoutopt.optimize.layout.region import Region, anywhere, clear_spot, region_of, separate
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.state import Candidate, Stream
+from layoutopt.project import cables
 from layoutopt.wakes.compiler.jit import kernel
 
 
@@ -17,7 +19,14 @@ def repaired(problem: Problem, candidate: Candidate) -> Candidate | None:
 
 
 def feasible(problem: Problem, candidate: Candidate) -> Candidate | None:
-    return repaired(problem, candidate) if violations(problem.case, candidate.design) else candidate
+    case = problem.case
+    if violations(case, candidate.design):
+        return repaired(problem, candidate)
+    if case.project and len(substations := case.project.substations_m):
+        apart = cables.distances_m(cables.own_points(case, candidate.design), substations)
+        if apart.min() < 0.99 * cables.SUBSTATION_CLEARANCE_DIAMETERS * problem.diameter_m:
+            return repaired(problem, candidate) or candidate
+    return candidate
 
 
 def feasible_start(problem: Problem) -> Candidate:
@@ -39,7 +48,7 @@ def feasible_start(problem: Problem) -> Candidate:
             continue
         if fresh := feasible(problem, Candidate(x, y)):
             return fresh
-    raise refusal or InputError("the turbines do not fit on this site; lower --count or --min-spacing")
+    raise refusal or NoRoom("the turbines do not fit on this site; lower --count or --min-spacing")
 
 
 @kernel

@@ -59,7 +59,7 @@ def _certainty(result: Result, now: Appraisal) -> list[str]:
     if result.command != "aep":
         notes.append(
             "Most of that uncertainty is the same for every design, so the change is surer than the figures. "
-            "It rests on the wake model, which `wfopt check` varies."
+            "It rests on the wake model; `wfopt check` gives the energy under others."
         )
         if not result.case.start_given:
             notes.append("The start is our own even spread of the turbines, as no layout was given.")
@@ -73,6 +73,8 @@ def _doubts(designs: Mapping[str, Result], columns: Mapping[str, Appraisal]) -> 
         which = [label.lower() for label, one in columns.items() if one.network.cause == cause]
         whose = "" if len(which) == len(columns) else f" of {' and '.join(which)}"
         found.append(f"The cables{whose} are an estimate, and no network is drawn; {cause}.")
+    if causes and cables.has_losses(cables.project_of(next(iter(designs.values())).case).costs):
+        found.append("With no network, the array cables' electrical loss is left out of the net energy.")
     for label, result in designs.items():
         case, points = result.case, cables.own_points(result.case, result.design)
         apart = cables.distances_m(points, appraise(result).network.substations_m).min(axis=1)
