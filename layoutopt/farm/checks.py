@@ -15,7 +15,7 @@ class InputError(ValueError):
 
 
 class NoRoom(InputError):
-    """The site cannot hold the turbines. That is no fault of any one file."""
+    """The site cannot hold the turbines. A study goes on to its other sizes."""
 
 
 def notice(message: str) -> None:

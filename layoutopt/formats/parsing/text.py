@@ -46,15 +46,19 @@ class _FileError(InputError):
     """An error that already names its file."""
 
 
+class _NoRoomInFile(_FileError, NoRoom):
+    pass
+
+
 @contextmanager
 def in_file(path: str | Path) -> Iterator[None]:
     """Put the file's name before any `InputError`. When nested, the innermost file is the one named."""
     try:
         yield
-    except (_FileError, NoRoom):
+    except _FileError:
         raise
     except InputError as error:
-        raise _FileError(f"{path}: {error}") from None
+        raise (_NoRoomInFile if isinstance(error, NoRoom) else _FileError)(f"{path}: {error}") from None
 
 
 @contextmanager
