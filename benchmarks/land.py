@@ -21,9 +21,9 @@ def square(folder: str, side_m: float) -> Path:
 
 
 def dear_site(folder: str) -> Case:
-    inputs = {"turbine": "NREL-5MW", "wind": "HornsRev1", "count": 16, "min_spacing_diameters": 2}
+    inputs = {"turbine": "NREL-5MW", "wind": "HornsRev1", "count": 25, "min_spacing_diameters": 2}
     case = load_case(
-        **inputs, boundary=square(folder, 4000), wake="gch", shear_exponent=0.12, costs="onshore"
+        **inputs, boundary=square(folder, 3500), wake="gch", shear_exponent=0.12, costs="onshore"
     )
     costs = case.project.costs
     kinds = tuple(replace(kind, price_per_m=CABLE_FACTOR * kind.price_per_m) for kind in costs.cables)

@@ -12,7 +12,7 @@ turbine_per_kw: 1635       # CWER: 1770 dollars
 other_per_kw: 2428         # substations, export, installation and the rest: IEA 2200's 4063, less the turbine
 running_per_kw_year: 125   # CWER: 135 dollars
 road_per_m: 0
-land_per_km2: 0            # for the area within the outermost turbines; a lease is mostly paid already
+land_per_km2: 0            # up to a rotor diameter beyond the outer turbines; a lease is mostly paid already
 
 # DTU's monopile, from its package costmodels 0.2.3: (1.5e6 + 1e5 h + 1000 h²) / 7540 at a depth of h metres.
 # The source gives no year. A table serves too: {depth_m: [20, 30, 40], price: [616, 698, 784]}.

@@ -12,7 +12,7 @@ foundation_per_kw: 120     # CWER
 other_per_kw: 700          # our assumption: CWER's 1968 for the whole plant, less those two, cables and roads
 running_per_kw_year: 43    # CWER
 road_per_m: 88             # LandBOSSE 2.6.4's validation cases give 86 to 90; the source gives no year
-land_per_km2: 0            # for the area within the outermost turbines; give a lease's present value
+land_per_km2: 0            # up to a rotor diameter beyond the outer turbines; give a lease's present value
 
 # Buried cables, with their trenches. Ratings and prices are our assumptions.
 cables:

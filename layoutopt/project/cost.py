@@ -1,10 +1,11 @@
 """What a layout costs to build and to run."""
 
+import math
 from typing import NamedTuple
 
 import shapely
 
-from layoutopt.farm import Case, Design
+from layoutopt.farm import Case, Design, Floats
 from layoutopt.farm.project import Network
 from layoutopt.project import cables
 
@@ -14,12 +15,24 @@ class Bill(NamedTuple):
     yearly: dict[str, float]  # those parts times the fixed charge rate, and then the running cost
     cable_km: float
     road_km: float  # along the minimum spanning tree
-    land_km2: float  # within the turbines' convex hull
+    land_km2: float  # within a rotor diameter of the turbines' convex hull
     mean_depth_m: float
 
     @property
     def per_year(self) -> float:
         return sum(self.yearly.values())
+
+
+def land_margin_m(case: Case) -> float:
+    """Without a margin, a single row would need no land at all."""
+    return float(case.diameter_m[~case.fixed].max())
+
+
+def land_m2(points: Floats, margin_m: float) -> float:
+    """Steiner's A + P r + π r², for the convex hull."""
+    hull = shapely.multipoints(points).convex_hull
+    perimeter_m = hull.length * (1 if hull.area else 2)
+    return hull.area + perimeter_m * margin_m + math.pi * margin_m**2
 
 
 def bill(case: Case, design: Design, network: Network | None = None) -> Bill:
@@ -37,7 +50,7 @@ def bill(case: Case, design: Design, network: Network | None = None) -> Bill:
         estimate = cables.estimate_for(case)
         cable_m = cables.ROUTED_LENGTH * estimate.length_m(tree_m, radial_m)
         cable_cost = estimate.cost(tree_m, radial_m)
-    depth_m, land_km2 = project.depth_m(*points.T), shapely.multipoints(points).convex_hull.area / 1e6
+    depth_m, land_km2 = project.depth_m(*points.T), land_m2(points, land_margin_m(case)) / 1e6
     parts = {
         "turbines": costs.turbine_per_kw * rated_kw.sum(),
         "foundations": costs.foundation.at(depth_m) @ rated_kw,

@@ -35,7 +35,7 @@ def test_the_kernels_price_layouts_moves_and_slopes_as_the_bill_does(dear, seed)
     depth = Depth([[0, 0], [2000, 2000]], 30 + np.add.outer(np.arange(400.0), np.arange(500) / 3) / 50)
     problem = Problem(replace(dear, project=replace(dear.project, depth=depth), fixed=np.arange(9) == seed))
     prices, layouts = new_prices(problem), random.uniform(-900, 900, (2, 2, 9))
-    layouts[1, 0, :4] = -950  # a straight edge of the hull
+    layouts[1, 0, : 4 + 2 * seed] = -950  # a straight edge of the hull, or at last a single row
 
     def billed(centred):
         return problem.yearly_cost(problem.placed(centred)) * problem.gwh_per_yearly_cost
@@ -44,7 +44,7 @@ def test_the_kernels_price_layouts_moves_and_slopes_as_the_bill_does(dear, seed)
     assert first - second == pytest.approx(billed(layouts[0]) - billed(layouts[1]), abs=1e-6)
     for turbine in prices.own:
         moved = layouts[1].copy()
-        moved[:, turbine] = point = random.uniform(-1000, 1000, 2)
+        moved[:, turbine] = point = np.where([turbine % 3 == 0, False], -950, random.uniform(-1000, 1000, 2))
         parts = price_without(prices, *layouts[1], turbine) + price_at(prices, *layouts[1], turbine, *point)
         assert parts == pytest.approx(price_without(prices, *moved, -1), abs=1e-9)
     step = random.normal(size=(2, 9)) * 1e-2
@@ -59,8 +59,8 @@ def test_a_design_for_cost_is_cheaper_and_more_compact_than_one_for_energy(dear,
         optimize_design(replace(dear, objective=aim), "layout", search) for aim in ("lcoe", "aep")
     )
     ours, theirs = (bill(dear, one.design) for one in (cost, energy))
-    assert ours.per_year / cost.aep_gwh < 0.97 * theirs.per_year / energy.aep_gwh
-    assert ours.land_km2 < 0.5 * theirs.land_km2 and cost.aep_gwh < energy.aep_gwh
+    assert ours.per_year / cost.aep_gwh < 0.985 * theirs.per_year / energy.aep_gwh
+    assert ours.land_km2 < 0.6 * theirs.land_km2 and cost.aep_gwh < energy.aep_gwh
     for result in (cost, energy):
         assert not violations(dear, result.design)
         assert np.hypot(result.design.x_m - 500, result.design.y_m - 600).min() > 79

@@ -67,7 +67,7 @@ def test_a_lattice_for_cost_is_compact(square, tmp_path, monkeypatch):
     case = farm(boundary=tmp_path / "site.csv", count=12, grid=True, costs=costs, objective="lcoe")
     design = optimize_design(case, "layout", BRIEF).design
     assert_on_a_lattice(case, design)
-    assert bill(case, design).land_km2 < 0.4 * case.site.allowed.area / 1e6
+    assert bill(case, design).land_km2 < 0.5 * case.site.allowed.area / 1e6
 
 
 def test_what_cannot_be_a_lattice_is_refused(square):

@@ -78,7 +78,8 @@ def test_a_bill_worked_by_hand():
     network = Network(GIVEN, nodes[-1:], edges, tuple(nodes[list(edge)] for edge in edges))
     result = assess(replace(case, project=replace(case.project, network=network)))
     found = appraise(result)
-    capital = 6000 * (1635 + 2428 + 100) + 5000 * (100 + 10) + 1.5 * 5e5
+    land_km2 = 1.5 + (4 + 10**0.5) * 0.08 + np.pi * 0.08**2
+    capital = 6000 * (1635 + 2428 + 100) + 5000 * (100 + 10) + land_km2 * 5e5
     assert found.bill.per_year == pytest.approx(0.1 * capital + 6000 * 125)
     first, second, third = result.turbine_aep_gwh / 8760e-6
     lost_kw = 0.5 * ((first + second + third) ** 2 + second**2 + 3 * third**2) / 20**2 / 1000

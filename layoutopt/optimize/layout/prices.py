@@ -12,6 +12,7 @@ import numpy as np
 from layoutopt.farm import Floats, Ints
 from layoutopt.optimize.problem import Problem
 from layoutopt.project import cables
+from layoutopt.project.cost import land_margin_m
 from layoutopt.wakes.compiler.jit import inlined, kernel
 
 
@@ -22,6 +23,7 @@ class Prices(NamedTuple):
     tree_per_m: float  # thin cables and roads, along the minimum spanning tree
     radial_per_m: float  # feeders, from each turbine to its nearest substation
     land_per_m2: float  # within the convex hull
+    margin_m: float  # of land round that hull
     foundation_per_kw: Floats  # [row][column] of the depth grid
     grid: Floats  # its first x and y, and its steps
     # Scratch: the tree and the hull of the turbines that stand.
@@ -54,6 +56,7 @@ def new_prices(problem: Problem) -> Prices | None:
         rate * (estimate.tree_per_m + project.costs.road_per_m),
         rate * estimate.radial_per_m,
         rate * project.costs.land_per_km2 / 1e6,
+        land_margin_m(case),
         foundation,
         grid,
         order,
@@ -120,7 +123,7 @@ def _span(prices: Prices, x: Floats, y: Floats, lifted: int) -> float:
 
 @inlined
 def _wrap(prices: Prices, x: Floats, y: Floats) -> float:
-    """Jarvis's hull of the turbines in the tree. Gives its area."""
+    """Jarvis's hull of the turbines in the tree. Gives its area, and that of the margin along its edges."""
     members, hull, corners, area = prices.order[: prices.sizes[0]], prices.hull, 0, 0.0
     if prices.land_per_m2 > 0 and len(members):
         hull[0] = members[0]
@@ -140,6 +143,7 @@ def _wrap(prices: Prices, x: Floats, y: Floats) -> float:
             corners += 1
             hull[corners] = best
             area += (x[here] * y[best] - x[best] * y[here]) / 2
+            area += prices.margin_m * math.hypot(x[best] - x[here], y[best] - y[here])
     prices.sizes[1] = corners
     return area
 
@@ -153,6 +157,26 @@ def price_without(prices: Prices, x: Floats, y: Floats, lifted: int) -> float:
     return total
 
 
+@inlined
+def _wider(prices: Prices, x: Floats, y: Floats, px: float, py: float) -> float:
+    """The land that a point adds. The edges that face it give way to two from their outer ends."""
+    hull, corners, area, length, faced = prices.hull, prices.sizes[1], 0.0, 0.0, False
+    for k in range(-1, corners if corners else -1):
+        a, b = hull[k % corners], hull[k % corners + 1]
+        outside = (y[b] - y[a]) * (px - x[a]) - (x[b] - x[a]) * (py - y[a])
+        faces = outside > 0 if corners > 2 else k == 0  # either side of a single row will do
+        if k >= 0:
+            area += max(outside, 0.0) / 2
+            if faces != faced:
+                length += math.hypot(px - x[a], py - y[a])
+            if faces:
+                length -= math.hypot(x[b] - x[a], y[b] - y[a])
+        faced = faces
+    if corners == 1:
+        length = 2 * math.hypot(px - x[hull[0]], py - y[hull[0]])
+    return area + prices.margin_m * length
+
+
 @kernel
 def price_at(prices: Prices, x: Floats, y: Floats, lifted: int, px: float, py: float) -> float:
     """What the turbine that `price_without` left out adds at a point.
@@ -164,16 +188,13 @@ def price_at(prices: Prices, x: Floats, y: Floats, lifted: int, px: float, py: f
     radial = reach[root] = _nearest(prices, px, py)[0]
     for i in order[: prices.sizes[0]]:
         reach[i] = math.sqrt((x[i] - px) ** 2 + (y[i] - py) ** 2)
-    longer, wider = 0.0, 0.0
+    longer = 0.0
     for k in range(prices.sizes[0] - 1, -1, -1):
         i = order[k]
         above, link = prices.parent[i], prices.link[i]
         longer += min(reach[i], link) - link
         reach[above] = min(reach[above], max(reach[i], link))
-    for k in range(prices.sizes[1]):
-        a, b = prices.hull[k], prices.hull[k + 1]
-        wider += max((y[b] - y[a]) * (px - x[a]) - (x[b] - x[a]) * (py - y[a]), 0.0) / 2
-    total = prices.tree_per_m * (longer + reach[root]) + prices.land_per_m2 * wider
+    total = prices.tree_per_m * (longer + reach[root]) + prices.land_per_m2 * _wider(prices, x, y, px, py)
     return total + prices.radial_per_m * radial + _foundation(prices, lifted, px, py)
 
 
@@ -200,6 +221,10 @@ def _add_slopes(prices: Prices, x: Floats, y: Floats, step: float, out: Floats) 
         for i in (a, b):
             out[0, i] += half * (y[b] - y[a])
             out[1, i] -= half * (x[b] - x[a])
+        pull = prices.land_per_m2 * prices.margin_m / max(math.hypot(x[b] - x[a], y[b] - y[a]), 1e-9)
+        for axis, gap in enumerate((x[b] - x[a], y[b] - y[a])):
+            out[axis, b] += pull * gap
+            out[axis, a] -= pull * gap
 
 
 def price_and_slopes(prices: Prices, centred: Floats) -> tuple[float, Floats]:

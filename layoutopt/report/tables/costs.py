@@ -34,7 +34,7 @@ def overview_table(designs: Mapping[str, Result]) -> TextTable:
         ("P90", lambda one: one.exceeded_gwh(0.9), gwh),
         (f"Capital (million {unit})", lambda one: sum(one.bill.capital.values()) / 1e6, money),
         ("Array cables (km)", lambda one: one.bill.cable_km, money),
-        ("Land within the turbines (km²)", lambda one: one.bill.land_km2, money),
+        ("Land round the turbines (km²)", lambda one: one.bill.land_km2, money),
     ]
     rows = []
     for label, figure, shown in figures:
