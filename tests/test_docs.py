@@ -27,7 +27,11 @@ def test_examples_run(page, tmp_path, monkeypatch):
         for line in code.replace("\\\n", " ").splitlines():
             if words := shlex.split(line, comments=True):
                 assert words[0] == "wfopt", f"fence this as text, or make it a wfopt command: {line}"
-                brief = ["--effort", "quick", "--evaluations", "2000"] if words[1] in SEARCHES else []
+                brief = (
+                    ["--effort", "quick", "--evaluations", "2000", "--no-plots"]
+                    if words[1] in SEARCHES
+                    else []
+                )
                 done = invoke(*words[1:], *brief)
                 assert done.exit_code == 0, f"{line}\n{done.output}"
 

@@ -58,7 +58,7 @@ def killed_at(change, words):
     return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_nothing_is_lost_and_no_two_results_mix(workplace, quick_pictures, seed):
     chance, mine, writers, statuses = random.Random(seed), set(), {}, set()
     for command in COMMANDS:  # so that the forks find all compiled

@@ -17,7 +17,7 @@ from layoutopt import InputError, Search, load_case, load_result, optimize_desig
 from layoutopt.farm.constraints import violations
 from layoutopt.formats.results.checkpoint import Checkpoint, find_checkpoint, fingerprint
 
-RUN = "sequential --case small.yaml --runs 2 --no-plots --json"
+RUN = "sequential --case small.yaml --runs 2 --evaluations 3000000 --no-plots --json"
 FOLDER = Path("outputs/small-sequential")
 
 
