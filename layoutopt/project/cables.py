@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from layoutopt.farm import Case, Design, Floats, InputError
-from layoutopt.farm.costs import Costs
+from layoutopt.farm.costs import Cable, Costs
 from layoutopt.farm.project import Network, Project
 
 SUBSTATION_CLEARANCE_DIAMETERS = 1.0
@@ -55,10 +55,14 @@ def substations_for(case: Case, design: Design) -> Floats:
     return spots[room.argmax()][None]
 
 
+def turbines_on(case: Case, cable: Cable) -> int:
+    """Q = ⌊capacity / P⌋, for the largest turbine."""
+    return int(cable.capacity_mw * 1000 / case.rated_power_kw[~case.fixed].max() + 1e-9)
+
+
 def turbines_per_cable(case: Case) -> int:
-    """Q = ⌊capacity / P⌋ for the thickest cable and the largest turbine."""
-    capacity_mw = max(cable.capacity_mw for cable in project_of(case).costs.cables)
-    return int(capacity_mw * 1000 / case.rated_power_kw[~case.fixed].max() + 1e-9)
+    """Q of the thickest cable."""
+    return max(turbines_on(case, cable) for cable in project_of(case).costs.cables)
 
 
 def spanning_length_m(points: Floats, substations: Floats) -> float:

@@ -144,9 +144,7 @@ def _with_types(case: Case, costs: Costs, rows: list[CableRow], is_preset: bool)
     """A system's own priced cables outrank a preset's, and the user's file outranks them."""
     rated_mw = case.rated_power_kw[~case.fixed].max() / 1000
     priced = [row for row in rows if row.price_per_m is not None]
-    ours = {
-        (int(one.capacity_mw / rated_mw + 1e-9), one.price_per_m if priced else None) for one in costs.cables
-    }
+    ours = {(cables.turbines_on(case, one), one.price_per_m if priced else None) for one in costs.cables}
     if not rows or {row[:2] for row in rows} == ours:
         return costs
     if is_preset and priced == rows:

@@ -18,6 +18,7 @@ from layoutopt.formats.parsing.yaml_file import entry
 from layoutopt.formats.site.degrees import read_degrees, read_point_table
 from layoutopt.formats.site.point_table import EAST, NORTH, sidecar_crs
 from layoutopt.formats.site.shapes import DEGREES
+from layoutopt.formats.site.windio import crs_of
 from layoutopt.formats.windio.document import load_windio, part, site_in
 
 _NAMES = ("depth", "water depth", "bathymetry", "z", "elevation", "seabed", "seabed level", "band1")
@@ -68,7 +69,7 @@ def depths_from_windio(data: dict[str, Any], source: str) -> Soundings | None:
         raise InputError(
             f"the bathymetry has {len(x)} x, {len(y)} y and {values.size} depths; make them agree"
         )
-    return Soundings(x, y, values, str(place["crs"]) if place.get("crs") else None, source)
+    return Soundings(x, y, values, crs_of(place), source)
 
 
 def _table(path: Path) -> Soundings:

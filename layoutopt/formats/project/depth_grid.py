@@ -123,7 +123,7 @@ def _sample(found: Soundings, places: Floats) -> Floats:
 def _upright(found: Soundings, places: Floats, inside: np.ndarray) -> Floats:
     """The depths at the places. A grid's filler for "no data" shows whether its rows are in reverse."""
     values, everything = _sample(found, places), found.values[np.isfinite(found.values)]
-    if found.values.ndim == 1 or not len(everything):
+    if found.values.ndim == 1:
         return values
     filler = everything[np.abs(everything).argmax()]
     if not 0.2 < (everything == filler).mean() < 0.99:

@@ -35,6 +35,7 @@ def network_features(case: Case, network: Network) -> list[Feature]:
     stations = [f"substation {n}" for n in range(1, len(network.substations_m) + 1)]
     names, kinds = [*case.names, *stations[::-1]], cables.project_of(case).costs.cables
     loads = cables.carried(network, case.rated_power_kw / 1000).tolist()
+    lengths = network.lengths_m.tolist()
     features = [
         Feature(place[None], {"name": name})
         for name, place in zip(stations, network.substations_m, strict=True)
@@ -42,6 +43,6 @@ def network_features(case: Case, network: Network) -> list[Feature]:
     for k, kind in enumerate(cables.types_of(case, network).tolist()):
         start, end = (names[node] for node in network.edges[k])
         facts = {"name": f"{start} to {end}", "from": start, "to": end, "type": kind, "load_mw": loads[k]}
-        facts |= {"capacity_mw": kinds[kind].capacity_mw, "length_m": float(network.lengths_m[k])}
+        facts |= {"capacity_mw": kinds[kind].capacity_mw, "length_m": lengths[k]}
         features.append(Feature(network.paths_m[k], facts))
     return features

@@ -10,7 +10,7 @@ from layoutopt.farm.checks import numbers
 from layoutopt.farm.project import Network
 from layoutopt.formats.parsing.yaml_file import entry, listed
 from layoutopt.formats.site.shapes import Located, pairs
-from layoutopt.formats.site.windio import farm_sizes
+from layoutopt.formats.site.windio import crs_of, farm_sizes
 from layoutopt.formats.windio.document import farms_in, part
 from layoutopt.project import cables
 
@@ -56,7 +56,7 @@ def _substation(data: Any, source: str) -> Located:
     points = pairs(x, y, "a substation")
     if data.get("capacity") is not None:
         notice("a substation's capacity is not used; each takes the turbines that are cheapest to join to it")
-    return Located(shapely.MultiPoint(points), str(place["crs"]) if place.get("crs") else None, source)
+    return Located(shapely.MultiPoint(points), crs_of(place), source)
 
 
 def _types(table: Any) -> list[CableRow]:
@@ -83,13 +83,13 @@ def electrics_to_windio(case: Case, network: Network, crs: dict[str, str]) -> di
         "electrical_substations": [{"electrical_substation": one} for one in substations]
     }
     if len(network.edges):
-        kinds, rated_mw = cables.project_of(case).costs.cables, case.rated_power_kw[~case.fixed].max() / 1000
+        kinds = cables.project_of(case).costs.cables
         farm["electrical_collection_array"] = {
             "edges": np.column_stack([network.edges, cables.types_of(case, network)]).tolist(),
             "cables": {
                 "cable_type": list(range(len(kinds))),
                 "cross_section": [kind.cross_section_mm2 for kind in kinds],
-                "capacity": [int(kind.capacity_mw / rated_mw + 1e-9) for kind in kinds],
+                "capacity": [cables.turbines_on(case, kind) for kind in kinds],
                 "cost": [kind.price_per_m for kind in kinds],
             },
         }

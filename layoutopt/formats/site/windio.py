@@ -31,11 +31,11 @@ def _area(area: Any, where: str, source: str) -> Located:
             raise InputError(f"'{where}' has both a circle and polygons; keep one")
         centre = entry(area["circle"], "center", "the circle")
         x, y = (entry(centre, key, "the circle's center") for key in "xy")
-        return circle(x, y, entry(area["circle"], "radius", "the circle"), _crs(centre), source)
+        return circle(x, y, entry(area["circle"], "radius", "the circle"), crs_of(centre), source)
     polygons = entry(area, "polygons", f"'{where}'")
     polygons = polygons if isinstance(polygons, list) else [polygons]
     shapes = [ring(_points(polygon, f"a polygon of '{where}'")) for polygon in polygons]
-    if len(systems := {_crs(polygon) for polygon in polygons} - {None}) > 1 or not shapes:
+    if len(systems := {crs_of(polygon) for polygon in polygons} - {None}) > 1 or not shapes:
         raise InputError(f"'{where}' needs at least one polygon, and all in the same crs")
     return Located(shapely.GeometryCollection(shapes), next(iter(systems), None), source)
 
@@ -44,7 +44,7 @@ def _points(coordinates: Any, where: str) -> np.ndarray:
     return pairs(entry(coordinates, "x", where), entry(coordinates, "y", where), where)
 
 
-def _crs(coordinates: dict[str, Any]) -> str | None:
+def crs_of(coordinates: dict[str, Any]) -> str | None:
     return str(coordinates["crs"]) if coordinates.get("crs") else None
 
 
@@ -89,7 +89,7 @@ def _layout(farm: dict[str, Any], source: str) -> Layout:
     if len(layouts := _layouts(farm)) > 1:
         notice(f"{source}: there are {len(layouts)} layouts; reading the first")
     coordinates = entry(layouts[0], "coordinates", "the layout")
-    points = Located(shapely.MultiPoint(_points(coordinates, "the layout")), _crs(coordinates), source)
+    points = Located(shapely.MultiPoint(_points(coordinates, "the layout")), crs_of(coordinates), source)
     if isinstance(heights := coordinates.get("z"), list) and any(z != heights[0] for z in heights):
         notice(f"{source}: the turbines' z is ignored, as the ground is taken to be flat")
     names, types = (part(layouts[0], key) or [] for key in ("turbine_identifiers", "turbine_types"))

@@ -122,14 +122,8 @@ def search_tables(results: Mapping[str, Result]) -> list[TextTable]:
             if stage.name == "anneal" and stage.job_aep_gwh and stage.aep_gwh not in stage.job_aep_gwh:
                 notes.append(f"{label}: no chain passed the design before it, so that one went on.")
             before = before if stage.name == SIDE_STAGE else stage.aep_gwh
-        if (
-            len(
-                values := sorted(
-                    result.run_lcoe_per_mwh if costed else result.run_aep_gwh, reverse=not costed
-                )
-            )
-            > 1
-        ):
+        values = sorted(result.run_lcoe_per_mwh if costed else result.run_aep_gwh, reverse=not costed)
+        if len(values) > 1:
             spread = values[0], statistics.median(values), values[-1], statistics.stdev(values)
             runs.append([label, str(len(values)), *map(gwh, spread)])
     header = ["", "Stage", "AEP (GWh)", "Gain", *["LCOE"] * costed, "Evaluations", "Time"]
