@@ -49,12 +49,16 @@ def check(
         sequential = None
         if "sequential" in parts:
             rival = load_result(parts["sequential"])
-            if case_to_dict(rival.case) != case_to_dict(loaded.case):
+            # Each result thins a large wind resource round its own turbines.
+            one, other = (case_to_dict(replace(part.case, inflow=None)) for part in (rival, loaded))
+            if one != other:
                 raise InputError(f"{result}: joint and sequential are for different cases; check each folder")
             sequential = rival.design
 
         from layoutopt.commands.progress import progress_display
+        from layoutopt.project.limits.margins import limits_to_dict
         from layoutopt.report.tables.cross_check import check_tables
+        from layoutopt.report.tables.limits import limit_tables
         from layoutopt.report.tables.model_scores import cross_check
         from layoutopt.wakes.settings import mention_cautions
 
@@ -68,8 +72,8 @@ def check(
             )
         if checked.yaw_gain:
             mention_cautions(replace(loaded.case, wake=WakeSettings("gch")), yawed=False)
-        output.show(check_tables(checked))
-        output.show_json(data := checked.to_dict())
+        output.show([*check_tables(checked), *limit_tables({"": loaded})])
+        output.show_json(data := checked.to_dict() | limits_to_dict(loaded.case, loaded.design))
         files: dict[str, str | bytes] = {"check.json": json.dumps(data, indent=1) + "\n"}
         if not no_plots:
             from layoutopt.report.plots.cross_check import plot_check

@@ -72,7 +72,7 @@ _CASE_FLAGS = {
     "Farm": [
         flag("--case", "source", "NAME|FILE", "Built-in case, case file, windIO, FLORIS or result.", str),
         flag("--turbine", "turbine", "NAME|FILE", "Built-in turbine, YAML, table, .wtg or windIO.", str),
-        flag("--wind", "wind", "NAME|FILE", "Built-in rose, table, series, .tab, .lib or windIO.", str),
+        flag("--wind", "wind", "NAME|FILE", "Built-in rose, table, series, WAsP file or windIO.", str),
         flag("--boundary", "boundary", "FILE", "Vertices, a GIS file, windIO, or circle:X,Y,R.", str),
         flag("--exclude", "exclude", "FILE", "Ground to keep clear; may be repeated.", str, multiple=True),
         flag("--setback", "setback_m", "M", "Distance to keep from the exclusions."),
@@ -107,6 +107,29 @@ _CASE_FLAGS = {
         flag("--air-density", "air_density_kg_m3", "KG_M3", "At the site (default 1.225)."),
         flag("--direction-step", "direction_step_deg", "DEG", "Spread sectors over steps of this size."),
         flag("--direction-sigma", "direction_sigma_deg", "DEG", "Uncertainty of the direction."),
+    ],
+    "Terrain and permits": [
+        flag("--speed-map", "speed_map", "FILE", "Mean speed that scales the rose: GeoTIFF or points.", str),
+        flag("--wind-position", "wind_position", "X,Y", "Where on that map the rose holds.", str),
+        flag("--boundary-setback", "boundary_setback_m", "M", "Distance from the site's edge to each tower."),
+        flag(
+            "--spacing-ellipse",
+            "spacing_ellipse",
+            "ALONG,ACROSS,DEG",
+            "Diameters along and across a bearing.",
+            str,
+        ),
+        flag(
+            "--turbulence-category", "turbulence_category", "A+|A|B|C", "Limit on effective turbulence.", str
+        ),
+        flag("--receptors", "receptors", "FILE", "Dwellings, as x, y and limit_db.", str),
+        flag(
+            "--sound-power",
+            "sound_power_db",
+            "DB|FILE",
+            "The turbine's level in dB(A), or its spectrum.",
+            str,
+        ),
     ],
     "Costs": [
         flag(
@@ -253,7 +276,7 @@ def read_case(inputs: dict[str, Any]) -> "Case":
 def warn_of_violations(case: "Case") -> None:
     """For commands that take the layout as it stands: say which constraints it breaks."""
     from layoutopt.farm import notice
-    from layoutopt.farm.constraints import violations
+    from layoutopt.project.limits.margins import violations
 
     found = violations(case, case.start, tolerance_m=1e-6)
     if found:

@@ -23,6 +23,9 @@ if TYPE_CHECKING:
 def design_names(case: Case, output: Output, parts: Sequence[str] = ()) -> list[str]:
     """The files that a design may get, or a comparison of these parts."""
     drawn = [] if output.no_plots else list(REPORT_FILES)
+    drawn += ["noise.png"] * bool(drawn and case.noise) + ["turbulence.png"] * bool(
+        drawn and case.turbulence_category
+    )
     own = [*DESIGN_FILES, *(COSTED_FILES if case.project else ()), *drawn]
     return [*drawn, *(f"{part}/{name}" for part in parts for name in own)] if parts else own
 

@@ -65,8 +65,9 @@ def _sizes(inputs: dict[str, Any], area: str | None, count: str | None) -> tuple
         notice("the shares of --area are taken as per cent")
         shares = [share / 100 for share in shares]
     case = read_case(inputs | ({} if count is None else {"count": turbine_count(count)}))
-    if shares[-1] > 1 and case.project and case.project.depth:
-        raise InputError("the depths are known only within the site, so --area must end at 1 or less")
+    if shares[-1] > 1 and (case.inflow or (case.project and case.project.depth)):
+        known = "winds" if case.inflow else "depths"
+        raise InputError(f"the {known} are known only within the site, so --area must end at 1 or less")
     return case, [
         _Size(f"area-{share:g}", f"{100 * share:g}% of the area", share, partial(on_share, case, share))
         for share in shares

@@ -7,13 +7,30 @@ from typing import Any
 import numpy as np
 
 from layoutopt.farm.checks import Bools, Floats, InputError, at_most, interval, number, numbers, store
+from layoutopt.farm.inflow import Inflow
 from layoutopt.farm.limits import MAX_COORDINATE_M, MAX_TURBINE_WINDS, MAX_TURBINES
+from layoutopt.farm.noise import Noise
 from layoutopt.farm.project import Project
 from layoutopt.farm.rose import GWH_PER_KW_YEAR, WindRose
 from layoutopt.farm.site import Site
 from layoutopt.farm.turbine import Turbine
 
 OBJECTIVES = ("aep", "lcoe")
+REFERENCE_TURBULENCE = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}  # I_ref of IEC 61400-1
+
+
+def ellipse(value: object) -> tuple[float, float, float]:
+    """From three numbers, or from the text "ALONG,ACROSS,DEG"."""
+    parts = value.split(",") if isinstance(value, str) else value
+    if not isinstance(parts, list | tuple | np.ndarray) or len(parts) != 3:
+        raise InputError(
+            f"the spacing ellipse is {str(value)[:60]!r}; give the diameters along a bearing and across it, "
+            "and that bearing, as in 5,3,240"
+        )
+    along, across = (
+        number("an axis of the spacing ellipse, in diameters,", one, 0.01, 100) for one in parts[:2]
+    )
+    return along, across, number("the bearing of the spacing ellipse", parts[2], -360, 720)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +113,11 @@ class Case:
     project: Project | None = None  # what it takes to cost a design
     objective: str = "aep"  # what a search optimises: the most "aep", or the least "lcoe"
     grid: bool = False  # whether a search keeps the turbines on one lattice
+    inflow: Inflow | None = None  # where the wind varies over the site
+    # The least spacing along a bearing and across it, in diameters, and that bearing in degrees.
+    spacing_ellipse: tuple[float, float, float] | None = None
+    turbulence_category: str | None = None  # a limit on effective turbulence
+    noise: Noise | None = None
 
     def __post_init__(self) -> None:
         count = len(self.start)
@@ -118,6 +140,7 @@ class Case:
         if self.max_yaw_step_deg is not None:
             store(self, max_yaw_step_deg=number("the yaw step in degrees", self.max_yaw_step_deg, 0.1, 180))
         self._check_yaw_drive()
+        self._check_limits()
         if self.objective not in OBJECTIVES:
             raise InputError(f"unknown objective {str(self.objective)[:40]!r}; choose aep or lcoe")
         for key in ("type_index", "names", "fixed"):
@@ -141,6 +164,18 @@ class Case:
         if self.yaw_speeds_ms is not None:
             store(self, yaw_speeds_ms=interval("the range of yaw speeds in m/s", self.yaw_speeds_ms, 0, 100))
 
+    def _check_limits(self) -> None:
+        if self.spacing_ellipse is not None:
+            store(self, spacing_ellipse=ellipse(self.spacing_ellipse))
+        if self.turbulence_category is not None:
+            store(self, turbulence_category=str(self.turbulence_category).strip().upper())
+            if self.turbulence_category not in REFERENCE_TURBULENCE:
+                raise InputError(
+                    f"unknown turbulence category {self.turbulence_category[:40]!r}; choose A+, A, B or C"
+                )
+        if self.noise is not None and len(self.noise.sound_power_db) not in (1, len(self.turbines)):
+            raise InputError("the sound power needs one spectrum, or one for each type of turbine")
+
     @property
     def yaw_limits_deg(self) -> tuple[float, float]:
         """The lowest and the highest yaw."""
@@ -158,6 +193,18 @@ class Case:
             raise InputError(f"the design has {len(design)} turbines and the case has {self.count}")
         if design.yaw_deg is not None and len(design.yaw_deg) != len(self.rose):
             raise InputError(f"the yaw table has {len(design.yaw_deg)} rows for {len(self.rose)} winds")
+
+    def check_inflow(self, design: Design) -> None:
+        """Refuse turbines of our own whose wind is not known."""
+        if self.inflow is None:
+            return
+        if (off := ~self.inflow.covers(design.x_m, design.y_m) & ~self.fixed).any():
+            which = self.names[off.argmax()][:60] + f" and {off.sum() - 1} more" * bool(off.sum() > 1)
+            cause = "off the grid, or in a hole of it" if self.inflow.nodes else "at none of its points"
+            raise InputError(
+                f"{self.inflow.name} has no wind for {which}, which stand{'s' * bool(off.sum() == 1)} "
+                f"{cause}; move them, or give a resource that covers them"
+            )
 
     @property
     def count(self) -> int:

@@ -18,10 +18,28 @@ def required_spacing_m(case: Case) -> Floats:
     return spacing
 
 
+def ellipse_axes(spacing_ellipse: tuple[float, float, float]) -> Floats:
+    """The matrix that takes a step east and north to one in which the ellipse is a circle of radius 1."""
+    along, across, bearing = spacing_ellipse
+    sin, cos = np.sin(np.radians(bearing)), np.cos(np.radians(bearing))
+    return np.array([[sin, cos], [cos, -sin]]) / [[along], [across]]
+
+
+def spacings_m(case: Case, design: Design) -> tuple[Floats, Floats]:
+    """`[turbine][turbine]`: each pair's distance, and the least that it may have on its bearing."""
+    east, north = design.x_m[:, None] - design.x_m, design.y_m[:, None] - design.y_m
+    distance, spacing = np.hypot(east, north), required_spacing_m(case)
+    if case.spacing_ellipse:
+        within = np.hypot(*np.tensordot(ellipse_axes(case.spacing_ellipse), [east, north], 1))
+        diameters = np.divide(distance, within, out=np.zeros_like(within), where=within > 0)
+        spacing *= np.maximum(diameters * (1 - 1e-12) / case.min_spacing_diameters, 1)
+    return distance, spacing
+
+
 def violations(case: Case, design: Design, tolerance_m: float = 0.0) -> list[str]:
     """A sentence for each constraint that the design breaks, the worst of each kind first."""
     x, y, names = design.x_m, design.y_m, case.names
-    distance, spacing = np.hypot(x[:, None] - x, y[:, None] - y), required_spacing_m(case)
+    distance, spacing = spacings_m(case, design)
     pairs = np.argwhere(np.triu(distance < spacing - tolerance_m))
     found = [
         f"{names[i]} and {names[j]} stand on the same spot"
@@ -32,7 +50,13 @@ def violations(case: Case, design: Design, tolerance_m: float = 0.0) -> list[str
     if case.site is not None:
         outside = case.site.distance_outside_m(x, y) * ~case.fixed
         worst = [i for i in np.argsort(-outside, kind="stable") if outside[i] > tolerance_m]
-        found += [f"{names[i]} is {outside[i]:.3g} m outside the site" for i in worst]
+        setback, inset = case.site.boundary_setback_m, case.site.inset_m(x[worst], y[worst])
+        found += [
+            f"{names[i]} is {within:.1f} m from the boundary, under {setback:g} m"
+            if 0 <= within < setback
+            else f"{names[i]} is {-within if setback and within < 0 else outside[i]:.3g} m outside the site"
+            for i, within in zip(worst, inset, strict=True)
+        ]
     return found if design.yaw_deg is None else found + _yaw_violations(case, design.yaw_deg)
 
 
@@ -51,37 +75,72 @@ def _yaw_violations(case: Case, yaw_deg: Floats) -> list[str]:
     return found
 
 
-def place(site: Site, count: int, spacing_m: float, avoid_m: Floats | None = None) -> tuple[Floats, Floats]:
+def place(
+    site: Site,
+    count: int,
+    spacing_m: float,
+    avoid_m: Floats | None = None,
+    ellipse_m: tuple[float, float, float] | None = None,
+) -> tuple[Floats, Floats]:
     """`count` positions spread over the site, `spacing_m` from each other and from the `avoid_m` points.
 
-    Where no packing that we try holds that many, the error says how many do fit.
+    `ellipse_m` is a further spacing, along a bearing and across it. Where no packing that we try holds that
+    many, the error says how many do fit.
     """
     at_most("turbines", count, MAX_TURBINES, "split the farm")
     avoid = np.empty((0, 2)) if avoid_m is None else np.reshape(avoid_m, (-1, 2))
-    allowed = site.allowed.buffer(-1e-6, join_style="mitre")  # so that rounding cannot put a point outside
+    apart, flags = f"{spacing_m:g} m apart", "--min-spacing"
+    if ellipse_m is None or max(ellipse_m[:2]) <= spacing_m:
+        points = _spread(site.allowed, count, spacing_m, avoid)
+    else:
+        along, across = (max(axis, spacing_m) for axis in ellipse_m[:2])
+        apart, flags = f"{along:g} m by {across:g} m apart", "--spacing-ellipse"
+        centre, axes = np.array(site.allowed.bounds[:2]), ellipse_axes((along, across, ellipse_m[2])) * across
+        squeezed = shapely.transform(site.allowed.buffer(-1e-5), lambda xy: (xy - centre) @ axes.T)
+        points = _spread(squeezed, count, across * (1 + 1e-9), (avoid - centre) @ axes.T)
+        points = points @ np.linalg.inv(axes).T + centre
+    if len(points) >= count:
+        x, y = points[np.linspace(0, len(points) - 1, count).round().astype(int)].T
+        return x, y
+    if site.boundary_setback_m:
+        apart += f" and {site.boundary_setback_m:g} m from its boundary"
+        flags += " or --boundary-setback"
+    raise NoRoom(
+        f"{count} turbines do not fit on this site {apart}: about {len(points)} would. "
+        f"Lower --count or {flags}, or enlarge the site"
+    )
+
+
+def ellipse_of(
+    spacing_ellipse: tuple[float, float, float] | None, diameter_m: float
+) -> tuple[float, float, float] | None:
+    """In metres, for `place`."""
+    return spacing_ellipse and (
+        spacing_ellipse[0] * diameter_m,
+        spacing_ellipse[1] * diameter_m,
+        spacing_ellipse[2],
+    )
+
+
+def _spread(area: shapely.Geometry, count: int, spacing_m: float, avoid: Floats) -> Floats:
+    """The widest packing that has `count` points, or else the fullest."""
+    allowed = area.buffer(-1e-6, join_style="mitre")  # so that rounding cannot put a point outside
     shapely.prepare(allowed)
     tightest = spacing_m * (1 + 1e-9)
     pitch = max(tightest, 1.5 * float(np.sqrt(allowed.area / count)) + allowed.length / count / 2)
     while pitch > tightest:
         points = _pack(allowed, pitch, spacing_m, avoid, 0.0, 0.5, rim=False)
         if len(points) >= count:
-            return _thin(points, count)
+            return points
         pitch *= 0.95
-    most = 0
+    fullest = np.empty((0, 2))
     for rim, stagger, angle in itertools.product((False, True), (0.5, 0.0), np.radians(range(0, 60, 5))):
         points = _pack(allowed, tightest, spacing_m, avoid, angle, stagger, rim)
         if len(points) >= count:
-            return _thin(points, count)
-        most = max(most, len(points))
+            return points
+        fullest = max(fullest, points, key=len)
     # With round numbers, a grid may fit with nothing to spare.
-    points = _pack(site.allowed, spacing_m, spacing_m, avoid, 0.0, 0.0, rim=False, inset=0.0)
-    if len(points) >= count:
-        return _thin(points, count)
-    most = max(most, len(points))
-    raise NoRoom(
-        f"{count} turbines do not fit on this site {spacing_m:g} m apart: about {most} would. "
-        "Lower --count or --min-spacing, or enlarge the site"
-    )
+    return max(fullest, _pack(area, spacing_m, spacing_m, avoid, 0.0, 0.0, rim=False, inset=0.0), key=len)
 
 
 def _pack(
@@ -117,8 +176,3 @@ def _pack(
         kept.append(points[0])
         points = points[np.hypot(*(points - points[0]).T) >= spacing]
     return np.reshape(kept, (-1, 2))
-
-
-def _thin(points: Floats, count: int) -> tuple[Floats, Floats]:
-    x, y = points[np.linspace(0, len(points) - 1, count).round().astype(int)].T
-    return x, y

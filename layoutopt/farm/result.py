@@ -18,18 +18,30 @@ class Score:
     case: Case
     power_kw: Floats
     speed_ms: Floats  # the rotor's mean inflow
+    local_probability: Floats | None = None  # where the turbines have climates of their own
+
+    @property
+    def probability(self) -> Floats:
+        """`[wind][turbine]`"""
+        if self.local_probability is None:
+            return np.broadcast_to(self.case.rose.probability[:, None], self.power_kw.shape)
+        return self.local_probability
 
     @property
     def energy_gwh(self) -> Floats:
         """`[wind][turbine]`, a year."""
-        return self.power_kw * np.outer(self.case.rose.probability, self.case.gwh_per_kw)
+        return self.power_kw * (self.probability * self.case.gwh_per_kw)
 
     @property
     def turbine_aep_gwh(self) -> Floats:
+        if self.local_probability is not None:
+            return self.energy_gwh.sum(axis=0)
         return np.dot(self.case.rose.probability, self.power_kw) * self.case.gwh_per_kw
 
     @property
     def aep_gwh(self) -> float:
+        if self.local_probability is not None:
+            return float(self.energy_gwh.sum())
         return float(self.case.rose.probability.dot(self.power_kw).dot(self.case.gwh_per_kw))
 
 

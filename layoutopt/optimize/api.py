@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from layoutopt.farm import Case, Floats, InputError, Result, notice
+from layoutopt.farm.inflow import Inflow
 from layoutopt.optimize import plans
 from layoutopt.optimize.layout.lattice_points import first_lattice
 from layoutopt.optimize.layout.repair import feasible, feasible_start
@@ -101,6 +102,19 @@ def _start(problem: Problem, goal: str, inherited: list[Candidate]) -> Candidate
     return best_of(*map(problem.scored, offers))
 
 
+def _check_movable(inflow: Inflow) -> None:
+    if inflow.nodes is None:
+        raise InputError(
+            f"{inflow.name} gives the wind only at the turbines, so it cannot follow one that moves; "
+            "use aep or yaw, or give a grid with --wind"
+        )
+    if inflow.thinned:
+        notice(
+            f"this result holds only a thinned copy of {inflow.name}; "
+            f"to search on all of it, give it again with {'--wind' if inflow.is_weibull else '--speed-map'}"
+        )
+
+
 def _design(
     case: Case,
     goals: dict[str, tuple[str, Search]],
@@ -113,6 +127,8 @@ def _design(
         raise InputError(
             f"{other.pop()} moves each turbine freely, so it cannot keep --grid; use auto, or --no-grid"
         )
+    if case.inflow is not None and list(goals) != ["yaw"]:
+        _check_movable(case.inflow)
     if not problem.steers and any(goal != "layout" for goal, _ in goals.values()):
         cause = "the yaw limit is 0" if case.may_yaw.any() else "no wind has a speed within --yaw-speeds"
         cause = cause if problem.exact.model.steers else f"the {case.wake.model} model has no yaw"

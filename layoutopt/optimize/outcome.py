@@ -8,11 +8,11 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from layoutopt.farm import Case, Design, Result, Stage
-from layoutopt.farm.constraints import violations
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.runtime.runner import Run
 from layoutopt.optimize.search import Search
 from layoutopt.optimize.state import Candidate, best_of
+from layoutopt.project.limits.margins import violations
 from layoutopt.wakes import assess
 
 

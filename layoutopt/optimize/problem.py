@@ -9,7 +9,8 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from layoutopt.farm import Case, Design, Floats, InputError, Ints
+from layoutopt.farm import Bools, Case, Design, Floats, InputError, Ints, Score
+from layoutopt.farm.inflow import SPEED
 from layoutopt.optimize.state import Candidate
 from layoutopt.project.cables import project_of
 from layoutopt.project.cost import bill, cost_per_mwh
@@ -17,6 +18,7 @@ from layoutopt.project.energy import retained
 from layoutopt.wakes import ROTORS, Engine, score_without_wakes
 
 Built = TypeVar("Built")
+_RARE = 1e-6  # of the year, for all the winds that a search over terrain may leave out
 
 
 class Problem:
@@ -27,7 +29,7 @@ class Problem:
         self.exact, self.fast = Engine(case), Engine(case, fast=True)
         self.movable = int((~case.fixed).sum())
         self.diameter_m = float(case.diameter_m[~case.fixed].mean())
-        self.free = score_without_wakes(case)
+        self.free = score_without_wakes(replace(case, inflow=None))  # in the rose's own climate
         self.turbine_gwh = self.free.aep_gwh / self.movable
         self.steers = self.exact.model.steers and any(case.yaw_limits_deg) and bool(case.may_yaw.any())
         self._prepared: dict[Hashable, object] = {}
@@ -43,15 +45,22 @@ class Problem:
                 self._prepared[build, arguments] = build(self, *arguments)
             return cast(Built, self._prepared[build, arguments])
 
+    def alone(self, candidate: Candidate) -> Score:
+        """Each turbine's power where it stands, with no wakes."""
+        if self.case.inflow is None:
+            return self.free
+        return _alone(self.case, candidate.x_m.tobytes(), candidate.y_m.tobytes())
+
     @property
     def live_winds(self) -> Ints:
-        """The winds in which wakes can cost power, by direction and then by speed."""
-        return self.prepared(_live_winds)
+        """The winds in which the positions bear on the energy, by direction and then by speed."""
+        return self.prepared(_waked_winds if self.case.inflow is None else _blowing_winds)
 
     @property
     def steered_winds(self) -> Ints:
         """Those of them in which turbines may yaw."""
-        return self.live_winds[self.case.may_yaw[self.live_winds]]
+        winds = self.prepared(_waked_winds)
+        return winds[self.case.may_yaw[winds]]
 
     def centred(self, candidate: Candidate) -> Floats:
         """`[x or y][turbine]`, in metres from the engine's centre."""
@@ -145,13 +154,44 @@ def _from_bytes(case: bytes) -> Problem:
     return Problem(pickle.loads(case))
 
 
-def _live_winds(problem: Problem) -> Ints:
+@lru_cache(maxsize=8)
+def _alone(case: Case, x_m: bytes, y_m: bytes) -> Score:
+    return score_without_wakes(case, Design(np.frombuffer(x_m), np.frombuffer(y_m)))
+
+
+def _speed_ups(problem: Problem) -> Floats:
+    """`[least or greatest][wind]`, anywhere on the site."""
     case = problem.case
+    if case.inflow is None:
+        return np.ones((2, len(case.rose)))
+    known = case.inflow.climate[..., SPEED][case.inflow.known]
+    return np.array([known.min(axis=0), known.max(axis=0)])[
+        :, case.inflow.shares(case.rose.direction_deg, None).argmax(axis=1)
+    ]
+
+
+def _free_at(case: Case, factor: Floats) -> Score:
+    speed_ms = np.minimum(case.rose.speed_ms * factor, 150)
+    return score_without_wakes(replace(case, rose=replace(case.rose, speed_ms=speed_ms), inflow=None))
+
+
+def _by_direction(case: Case, among: Bools) -> Ints:
     winds = np.lexsort((case.rose.speed_ms, case.rose.direction_deg))
-    deep_wake = replace(case, rose=replace(case.rose, speed_ms=case.rose.speed_ms * 0.55))
-    free = problem.free.power_kw
-    live = (np.abs(free - score_without_wakes(deep_wake).power_kw) > 1e-3 * free).any(axis=1)
+    return winds[among[winds]]
+
+
+def _waked_winds(problem: Problem) -> Ints:
+    """Those in which wakes can cost power."""
+    case, (least, most) = problem.case, problem.prepared(_speed_ups)
+    free = _free_at(case, most) if case.inflow else problem.free
+    live = (np.abs(free.power_kw - _free_at(case, 0.55 * least).power_kw) > 1e-3 * free.power_kw).any(axis=1)
     # In a storm, steering could shade a neighbour back under its cut-out; no operator would.
     cut_out_ms = np.array([turbine.cut_out_ms for turbine in case.turbines])[case.type_index]
-    live &= (problem.free.speed_ms <= cut_out_ms + 1e-9).all(axis=1)
-    return winds[live[winds]]
+    return _by_direction(case, live & (free.speed_ms <= cut_out_ms + 1e-9).all(axis=1))
+
+
+def _blowing_winds(problem: Problem) -> Ints:
+    """Over terrain even a wind at rated power counts, as it blows more often in some places."""
+    case, (least, most) = problem.case, problem.prepared(_speed_ups)
+    running = [_free_at(case, factor).power_kw.any(axis=1) for factor in (least, (least + most) / 2, most)]
+    return _by_direction(case, np.any(running, axis=0) & (case.rose.probability > _RARE / len(case.rose)))

@@ -77,6 +77,8 @@ def _cable_loss_gwh(case: Case, design: Design, network: Network) -> float:
 
     kinds = [cables.project_of(case).costs.cables[k] for k in cables.types_of(case, network)]
     per_km, voltage_kv = np.array([(one.resistance_ohm_per_km, one.voltage_kv) for one in kinds], float).T
-    power_kw = cables.carried(network, wakes.score(case, design).power_kw)
-    lost_kw = cables.loss_kw(power_kw, per_km * network.lengths_m / 1000, voltage_kv).sum(axis=1)
-    return float(case.rose.probability @ lost_kw * GWH_PER_KW_YEAR)
+    scored = wakes.score(case, design)
+    power_kw = cables.carried(network, scored.power_kw)
+    lost_kw = cables.loss_kw(power_kw, per_km * network.lengths_m / 1000, voltage_kv)
+    # Each cable has the climate of the turbine at its outer end.
+    return float((scored.probability[:, network.edges[:, 0]] * lost_kw).sum() * GWH_PER_KW_YEAR)

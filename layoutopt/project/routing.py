@@ -79,7 +79,7 @@ def _areas(case: Case, nodes: Floats) -> Iterator[tuple[shapely.Polygon, str]]:
 def _mention_trespass(case: Case, network: Network, remark: str) -> None:
     if remark and case.site is not None:
         lines = shapely.multilinestrings([shapely.LineString(path) for path in network.paths_m])
-        if (outside_m := lines.difference(case.site.allowed.buffer(2 * _MARGIN_M)).length) > 1:
+        if (outside_m := lines.difference(case.site.ground.buffer(2 * _MARGIN_M)).length) > 1:
             notice(f"{outside_m / 1000:.2f} km of cable leave the site or cross an exclusion, as {remark}")
 
 

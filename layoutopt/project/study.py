@@ -10,7 +10,7 @@ from shapely.affinity import scale
 
 from layoutopt.farm import Case, Design, Floats, InputError, Site
 from layoutopt.farm.checks import NoRoom
-from layoutopt.farm.constraints import place
+from layoutopt.farm.constraints import ellipse_of, place
 
 
 def on_share(case: Case, share: float) -> Case:
@@ -33,7 +33,8 @@ def on_share(case: Case, share: float) -> Case:
     site = replace(site, boundary=boundary, circle=circle)
     x, y, own = case.start.x_m.copy(), case.start.y_m.copy(), ~case.fixed
     spacing_m = case.min_spacing_diameters * case.diameter_m.max()
-    x[own], y[own] = place(site, int(own.sum()), spacing_m, np.column_stack([x, y])[case.fixed])
+    ellipse_m = ellipse_of(case.spacing_ellipse, case.diameter_m.max())
+    x[own], y[own] = place(site, int(own.sum()), spacing_m, np.column_stack([x, y])[case.fixed], ellipse_m)
     project = case.project and replace(case.project, network=None)
     return replace(case, site=site, start=Design(x, y), start_given=False, project=project)
 

@@ -8,7 +8,7 @@ import jinja2
 import numpy as np
 
 from layoutopt.farm import Case, Result
-from layoutopt.report.plots import charts
+from layoutopt.report.plots import charts, limits
 from layoutopt.report.plots.style import figure_bytes
 from layoutopt.report.plots.wakes import main_direction_deg, plot_cross_section, plot_wakes
 from layoutopt.report.tables.inputs import inputs_table
@@ -30,6 +30,10 @@ def report_files(designs: Mapping[str, Result], tables: Sequence[TextTable]) -> 
         figures["cross-section"] = plot_cross_section(steered, _most_steered_deg(last, main), alone=True)
         if len(designs) == 1:
             figures["yaw"] = charts.plot_yaw(last)
+    if case.noise:
+        figures["noise"] = limits.plot_noise(designs)
+    if case.turbulence_category:
+        figures["turbulence"] = limits.plot_turbulence(designs)
     if any(result.stages for result in designs.values()):
         figures["convergence"] = charts.plot_convergence(designs)
     pictures = {name: figure_bytes(figure) for name, figure in figures.items()} | {"rose": _rose(case)}

@@ -12,6 +12,7 @@ from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.wakes.compiler import kernels
 from layoutopt.wakes.compiler.block import Block, Reals, new_block
 from layoutopt.wakes.compiler.curves import tables
+from layoutopt.wakes.compiler.inflow import CHANGE, NO_LOCAL, find_local, new_local, new_resource
 from layoutopt.wakes.compiler.jit import VECTOR_BYTES, aligned
 from layoutopt.wakes.compiler.physics import Physics, slots_of
 from layoutopt.wakes.compiler.sweep import address_of, reversing
@@ -19,6 +20,8 @@ from layoutopt.wakes.model import GREEDY_INDUCTION, leaves
 from layoutopt.wakes.models import MODELS
 from layoutopt.wakes.rotor import ROTORS
 from layoutopt.wakes.settings import check_settings, constants_of
+
+_NO_WINDS = np.zeros((0, 3))
 
 
 class States(NamedTuple):
@@ -94,7 +97,13 @@ class Engine:
             veer,
             floating,
             settings.blockage and not fast,
+            case.inflow is not None,
         )
+        # UTM northings have steps of half a metre in float32.
+        self.centre_m = float(case.start.x_m.mean().round()), float(case.start.y_m.mean().round())
+        self.inflow, local_winds, probability = None, _NO_WINDS, rose.probability
+        if case.inflow is not None:
+            self.inflow, local_winds, probability = new_resource(case.inflow, rose, self.centre_m)
         offsets, sample_weight = direction_samples(case.direction_sigma_deg)
         angle = np.radians(rose.direction_deg + offsets[:, None])
         self.farm = kernels.Farm(
@@ -109,12 +118,12 @@ class Engine:
             np.array(rose.direction_deg, float),
             rose.speed_ms.astype(self.dtype),
             rose.turbulence.astype(self.dtype),
-            rose.probability * GWH_PER_KW_YEAR,
+            probability * GWH_PER_KW_YEAR,
+            min(slots_of(self.physics).local, default=0),
+            local_winds,
         )
         lanes = VECTOR_BYTES // np.dtype(self.dtype).itemsize
         self.winds = solving_order(rose, lanes, slots_of(self.physics).keeps_shapes)
-        # UTM northings have steps of half a metre in float32.
-        self.centre_m = float(case.start.x_m.mean().round()), float(case.start.y_m.mean().round())
         self._no_yaw = np.zeros((1, 1), self.dtype)
         self._greedy = np.full((1, 1), GREEDY_INDUCTION, self.dtype)
         self._idle: list[tuple[Block, Reals]] = []
@@ -138,7 +147,7 @@ class Engine:
 
     def inputs(
         self, x_m: Floats, y_m: Floats, yaw_deg: ArrayLike | None = None, induction: ArrayLike | None = None
-    ) -> tuple[Reals, Reals, Reals, Reals]:
+    ) -> tuple[Reals, Reals, Reals, Reals, Floats]:
         """A design as the kernels take it."""
         return (
             (x_m - self.centre_m[0]).astype(self.dtype, copy=False),
@@ -147,7 +156,22 @@ class Engine:
             if yaw_deg is None
             else np.array(np.radians(yaw_deg), self.dtype, order="C", ndmin=2),
             self._greedy if induction is None else np.array(induction, self.dtype, order="C", ndmin=2),
+            self._local(x_m, y_m),
         )
+
+    def _local(self, x_m: Floats, y_m: Floats) -> Floats:
+        if self.inflow is None:
+            return NO_LOCAL
+        local, scratch = new_local(self.inflow, len(x_m))
+        find_local(self.inflow, x_m - self.centre_m[0], y_m - self.centre_m[1], scratch, local)
+        return local
+
+    def probability(self, x_m: Floats, y_m: Floats) -> Floats | None:
+        """`[wind][turbine]`; None where it is the rose's for every turbine."""
+        if self.case.inflow is None or not self.case.inflow.is_weibull:
+            return None
+        change = self._local(x_m, y_m)[:, :, CHANGE][self.farm.local_winds[:, 0].astype(int)]
+        return np.maximum(self.case.rose.probability[:, None] + change, 0)
 
     def fields(
         self,
@@ -181,6 +205,8 @@ class Engine:
         self, x_m: Floats, y_m: Floats, yaw_deg: ArrayLike | None = None, induction: ArrayLike | None = None
     ) -> float:
         power_kw = self.fields(2, x_m, y_m, yaw_deg, induction)[1]
+        if (probability := self.probability(x_m, y_m)) is not None:
+            return float((power_kw * probability).sum(axis=0) @ self.farm.counts * GWH_PER_KW_YEAR)
         return float(((power_kw * self.farm.counts).sum(axis=1) * self.farm.weight).sum())
 
     def gradient(

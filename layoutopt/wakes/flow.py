@@ -36,7 +36,9 @@ def single_wind(case: Case, design: Design, direction_deg: float, speed_ms: floa
     """The case in one certain wind, starting from `design` with the nearest wind's yaw and turbulence."""
     wind = nearest_wind(case, direction_deg, speed_ms)
     speed = case.rose.speed_ms[wind] if speed_ms is None else speed_ms
-    rose = case.rose.take([wind], direction_deg=[direction_deg], speed_ms=[speed], probability=[1.0])
+    rose = case.rose.take(
+        [wind], direction_deg=[direction_deg], speed_ms=[speed], probability=[1.0], bin_width_ms=None
+    )
     yaw = None if design.yaw_deg is None else design.yaw_deg[[wind]]
     return replace(case, rose=rose, start=Design(design.x_m, design.y_m, yaw), direction_sigma_deg=0.0)
 
@@ -49,7 +51,7 @@ def flow_speed_ms(
     model, constants, slots = engine.model, engine.constants, slots_of(engine.physics)
     superposition, types = SUPERPOSITIONS[engine.physics.superposition], type_rows(case)
     east, north, height = np.broadcast_arrays(*(np.asarray(value, float) for value in (x_m, y_m, z_m)))
-    total, blocked = np.zeros((2, *east.shape))
+    total, blocked = np.zeros(east.shape), np.zeros(east.shape)
     for i, row in enumerate(engine.rows(design.x_m, design.y_m, design.yaw_deg, induction)):
         own, wake = types[case.type_index[i]], with_leaves(slots.wake_shape, row[slots.wake])
         dx, dy = (east - design.x_m[i]) / own.diameter_m, (north - design.y_m[i]) / own.diameter_m
@@ -67,7 +69,18 @@ def flow_speed_ms(
             blocked += (
                 rose.speed_ms[0]
                 * own.hub_profile
+                * _speed_up(case, design.x_m[i], design.y_m[i])
                 * blockage.signed_loss(strength, at, model, wake, constants)
             )
-    free = rose.speed_ms[0] * (np.maximum(height, 1e-3) / case.wind_height_m) ** rose.shear_exponent
-    return np.maximum(superposition.speed(free, total) - blocked, 0.0)
+    return np.maximum(superposition.speed(free_speed_ms(case, east, north, height), total) - blocked, 0.0)
+
+
+def free_speed_ms(case: Case, x_m: Floats, y_m: Floats, z_m: Floats | float) -> Floats:
+    """As `flow_speed_ms`, with no turbines."""
+    rose = case.rose
+    profile = (np.maximum(z_m, 1e-3) / case.wind_height_m) ** rose.shear_exponent
+    return rose.speed_ms[0] * profile * _speed_up(case, x_m, y_m)
+
+
+def _speed_up(case: Case, x_m: Floats, y_m: Floats) -> Floats | float:
+    return case.inflow.speed_up(x_m, y_m, case.rose.direction_deg[0]) if case.inflow else 1.0

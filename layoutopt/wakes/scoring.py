@@ -21,23 +21,31 @@ def score(case: Case, design: Design | None = None) -> Score:
     """Each turbine's power in each wind, for `design` or else the case's own."""
     design = case.start if design is None else design
     case.check_shape(design)
-    speed_ms, power_kw = engine_for(case).fields(2, design.x_m, design.y_m, design.yaw_deg)
-    return Score(case, power_kw, speed_ms)
+    case.check_inflow(design)
+    engine = engine_for(case)
+    speed_ms, power_kw = engine.fields(2, design.x_m, design.y_m, design.yaw_deg)
+    return Score(case, power_kw, speed_ms, engine.probability(design.x_m, design.y_m))
 
 
-def score_without_wakes(case: Case) -> Score:
-    """Each turbine as if it stood alone."""
+def score_without_wakes(case: Case, design: Design | None = None) -> Score:
+    """Each turbine as if it stood alone. The design matters only where the wind varies over the site."""
+    design = case.start if design is None else design
     speed_ms, power_kw = fields = np.empty((2, len(case.rose), case.count))
     for kind in np.unique(case.type_index):
-        alone = Case(
-            case.name,
-            (case.turbines[kind],),
-            replace(case.rose, height_m=case.wind_height_m),
-            Design(np.zeros(1), np.zeros(1)),
-            wake=replace(case.wake, blockage=False),
-        )
-        fields[:, :, case.type_index == kind] = Engine(alone).fields(2, np.zeros(1), np.zeros(1))
-    return Score(case, power_kw, speed_ms)
+        engine, alike = _alone(case, int(kind)), np.flatnonzero(case.type_index == kind)
+        for some in alike[:, None] if case.inflow else [alike]:
+            fields[:, :, some] = engine.fields(2, design.x_m[some[:1]], design.y_m[some[:1]])
+    return Score(case, power_kw, speed_ms, engine.probability(design.x_m, design.y_m))
+
+
+@lru_cache(maxsize=4)
+def _alone(case: Case, kind: int) -> Engine:
+    rose, spot = (
+        replace(case.rose, height_m=case.wind_height_m),
+        Design(case.start.x_m[:1], case.start.y_m[:1]),
+    )
+    wake = replace(case.wake, blockage=False)
+    return Engine(Case(case.name, (case.turbines[kind],), rose, spot, wake=wake, inflow=case.inflow))
 
 
 def fine_greedy_gwh(case: Case, design: Design) -> float:
@@ -68,7 +76,7 @@ def assess(case: Case, design: Design | None = None) -> Result:
         aep_gwh=scored.aep_gwh,
         turbine_aep_gwh=scored.turbine_aep_gwh,
         aep_greedy_gwh=(scored if design.yaw_deg is None else score(case, design.without_yaw())).aep_gwh,
-        aep_no_wake_gwh=score_without_wakes(case).aep_gwh,
+        aep_no_wake_gwh=score_without_wakes(case, design).aep_gwh,
         aep_fine_greedy_gwh=fine,
         start_aep_gwh=(scored if design is case.start else score(case)).aep_gwh,
         start_aep_fine_greedy_gwh=fine_greedy_gwh(case, case.start) if moved else fine,
@@ -98,7 +106,7 @@ class Breakdown(NamedTuple):
 def breakdown(case: Case, design: Design | None = None) -> Breakdown:
     """Energy and wake loss per turbine and per sector. Over 24 directions are gathered into 12 sectors."""
     design = case.start if design is None else design
-    scores = (score(case, design), score(case, design.without_yaw()), score_without_wakes(case))
+    scores = (score(case, design), score(case, design.without_yaw()), score_without_wakes(case, design))
     directions, index = np.unique(case.rose.direction_deg, return_inverse=True)
     centres, member = directions, np.eye(min(len(directions), 24))
     if len(directions) > 24:

@@ -85,10 +85,11 @@ def test_the_flow_examples_load_and_their_models_are_named(path, caplog):
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("plant_energy_resource/*.yaml")), ids=lambda p: p.stem)
-def test_each_published_resource_loads_unless_it_varies_over_the_site(path):
+def test_each_published_resource_loads_unless_it_lacks_sectors(path):
     if path.stem.startswith(("Gridded", "WT")):
-        with pytest.raises(InputError, match="varies over the site"):
-            read_wind(path)
+        with pytest.raises(InputError, match="frequencies sum to 0.0.* missing sectors"):
+            read_wind(path, height_m=70)
+        assert read_wind(path, height_m=70, normalize=True).probability.sum() == pytest.approx(1)
     else:
         rose = read_wind(path, height_m=2 if "vertical" in path.stem else None)
         assert rose.probability.sum() == pytest.approx(1, abs=2e-4)

@@ -9,21 +9,23 @@ import numpy as np
 import shapely
 
 from layoutopt.farm import Case, Design, InputError, Site, Turbine, WakeSettings, WindRose, notice
-from layoutopt.farm.checks import number
-from layoutopt.farm.constraints import place
+from layoutopt.farm.checks import NoRoom, number
+from layoutopt.farm.constraints import ellipse_of, place
 from layoutopt.farm.rose import DEFAULT_DIRECTION_STEP_DEG
 from layoutopt.formats.case.draft import Draft
 from layoutopt.formats.case.fleet import Fleet
+from layoutopt.formats.case.inflow import SAME_HEIGHT, check_height, with_inflow
 from layoutopt.formats.case.name import fleet_name
+from layoutopt.formats.case.noise import with_noise
 from layoutopt.formats.case.project import with_project
 from layoutopt.formats.case.yaw_table import YawTable
 from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.site.local_frame import Frame
 from layoutopt.formats.site.shapes import Layout
+from layoutopt.formats.wind.resource import without_places
 from layoutopt.formats.wind.series.binning import fitted_rose
 
 SPREADING = logging.getLogger("layoutopt.spreading")  # a notice that not every command has use for
-_SAME_HEIGHT = 0.05  # within this fraction, usual shear changes the speed by under 1%
 
 
 class _Spot(NamedTuple):
@@ -43,7 +45,7 @@ def build(draft: Draft) -> Case:
         raise InputError("no wind is given; add --wind with a file or a built-in name such as HornsRev1")
     if draft.layout is None and draft.count is None:
         raise InputError("no layout is given; add --layout with a file of positions, or --count N")
-    rose = draft.wind.read()
+    rose, places = without_places(draft.wind.read())
     fleet = Fleet(draft.turbines, draft.own_turbine, draft.hub_height_m, rose.air_density_kg_m3)
     site, spots, placed = _arrange(draft, fleet)
     used = dict.fromkeys(spot.turbine for spot in spots)
@@ -64,8 +66,14 @@ def build(draft: Draft) -> Case:
     case = replace(case, rose=_spread(draft, fitted_rose(case)))
     # A published or saved rose has settled its profile already.
     unsettled = not draft.keep_directions or "height_m" in draft.wind.options
-    if unsettled and "shear_exponent" not in draft.wind.options:
+    profiled = "shear_exponent" in draft.wind.options or bool(rose.shear_exponent)
+    case = with_inflow(case, draft.inflow, places, own_layout=not placed and not draft.layout_is_new)
+    if case.inflow is not None and case.inflow.is_weibull:
+        if not draft.keep_speeds:
+            check_height(case, places, profiled)
+    elif unsettled and not profiled:
         _mention_missing_shear(case)
+    case = with_noise(case, draft.noise)
     case = with_project(case, draft.project, own_layout=not placed and not draft.layout_is_new)
     if case.objective == "lcoe" and case.project is None:
         raise InputError("the objective lcoe needs prices; add --costs offshore, onshore or a file")
@@ -74,7 +82,7 @@ def build(draft: Draft) -> Case:
 
 def _mention_missing_shear(case: Case) -> None:
     height, hubs = case.rose.height_m, case.hub_height_m[~case.fixed]
-    if height and not case.rose.shear_exponent and abs(height / hubs.mean() - 1) > _SAME_HEIGHT:
+    if height and not case.rose.shear_exponent and abs(height / hubs.mean() - 1) > SAME_HEIGHT:
         notice(
             f"the wind at {height:g} m is used unchanged at the hubs' {hubs.mean():.4g} m; "
             "give the profile with --shear, such as 0.14 on land or 0.1 at sea"
@@ -99,6 +107,10 @@ def _arrange(draft: Draft, fleet: Fleet) -> tuple[Site | None, list[_Spot], bool
     located = [item for item in items if item is not None]
     frame = Frame(draft.projection) if draft.projection else Frame.fit(located, draft.crs)
     site = None if draft.boundary is None else frame.site(draft.boundary, draft.exclusions)
+    if draft.boundary_setback_m:
+        if site is None:
+            raise InputError("--boundary-setback needs a site; add --boundary with a file or circle:X,Y,R")
+        site = replace(site, boundary_setback_m=draft.boundary_setback_m)
     spots, count = [], draft.count
     if draft.layout is not None:
         moved = draft.layout_is_inherited and draft.boundary_is_new
@@ -154,7 +166,13 @@ def _laid_out(draft: Draft, fleet: Fleet, site: Site, spots: list[_Spot], count:
             room = shapely.Point(spot[:2]).buffer(diameters * spot.turbine.diameter_m * 1.001, quad_segs=32)
             site = replace(site, exclusions=site.exclusions.union(room))
     avoid = np.reshape([spot[:2] for spot in fixed], (-1, 2))
-    x, y = place(site, count, diameters * turbine.diameter_m, avoid)
+    ellipse_m = ellipse_of(draft.settings.get("spacing_ellipse"), turbine.diameter_m)
+    try:
+        x, y = place(site, count, diameters * turbine.diameter_m, avoid, ellipse_m)
+    except NoRoom as error:
+        if draft.noise.receptors or draft.settings.get("turbulence_category"):
+            raise NoRoom(f"{error}. The limits on noise and turbulence may allow fewer still") from None
+        raise
     return [_Spot(east, north, turbine) for east, north in zip(x, y, strict=True)] + fixed
 
 

@@ -12,6 +12,8 @@ from typing import Any, NamedTuple, TypeVar
 from layoutopt.farm import InputError, Projection, Turbine, WakeSettings, WindRose
 from layoutopt.farm.checks import number
 from layoutopt.farm.limits import MAX_TURBINES
+from layoutopt.formats.case.inflow import InflowDraft
+from layoutopt.formats.case.noise import NoiseDraft
 from layoutopt.formats.case.project import ProjectDraft
 from layoutopt.formats.case.yaw_table import YawTable
 from layoutopt.formats.parsing.reader_options import WindOptions
@@ -23,7 +25,12 @@ from layoutopt.formats.wind.read import read_wind
 # A number listed here is a field of `Case`, a keyword of `load_case` and a key of case files and results.
 SETTINGS = ("min_spacing_diameters", "max_yaw_deg", "max_yaw_step_deg", "direction_sigma_deg")
 RANGES = ("yaw_range_deg", "yaw_speeds_ms")  # likewise, each a pair of numbers
-AIMS = ("objective", "grid")  # likewise, and written only where they are not the defaults
+AIMS = (
+    "objective",
+    "grid",
+    "spacing_ellipse",
+    "turbulence_category",
+)  # likewise, and written only where they are not the defaults
 TURBINE_OPTIONS = ("diameter_m", "hub_height_m", "power_unit", "estimate_ct")
 ROSE_OPTIONS = ("height_m", "shear_exponent", "veer_deg", "turbulence", "air_density_kg_m3")
 WIND_FILE_OPTIONS = tuple(option.name for option in fields(WindOptions))
@@ -94,6 +101,9 @@ class Draft:
     wake: WakeSettings = field(default_factory=WakeSettings)
     settings: dict[str, Any] = field(default_factory=dict)  # from `SETTINGS`, `RANGES` and `AIMS`
     project: ProjectDraft = field(default_factory=ProjectDraft)
+    inflow: InflowDraft = field(default_factory=InflowDraft)
+    noise: NoiseDraft = field(default_factory=NoiseDraft)
+    boundary_setback_m: float = 0.0
     named_wake: NamedWake | None = None
     has_own_wake: bool = False  # the source says which of our models it is for, as our own files do
     running: Callable[[Layout], Layout] | None = None  # leaves out the turbines that the wind's file has off

@@ -5,10 +5,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from layoutopt.farm import Case, InputError, Projection, WakeSettings
+from layoutopt.farm import Case, Design, InputError, Projection, WakeSettings
 from layoutopt.farm.checks import interval, number, numbers
 from layoutopt.formats.case import entries as case_entries
-from layoutopt.formats.case import project
+from layoutopt.formats.case import inflow, noise, project
 from layoutopt.formats.case.draft import (
     AIMS,
     RANGES,
@@ -21,6 +21,7 @@ from layoutopt.formats.case.draft import (
     WindSource,
     given,
 )
+from layoutopt.formats.case.inflow_entry import inflow_to_dict
 from layoutopt.formats.case.yaw_table import YawTable, read_yaw_table
 from layoutopt.formats.parsing.builtin import resolve, user_path
 from layoutopt.formats.parsing.text import in_file
@@ -33,7 +34,7 @@ FORMAT_VERSION = 2  # the newest
 KEYS = (
     *("format_version", "name", "description", "turbine", "turbines", "wind", "direction_step_deg"),
     *("crs", "projection", "boundary", "exclusions", "layout", "yaw", "wake", *SETTINGS, *RANGES),
-    *(*AIMS, *project.KEYS),
+    *(*AIMS, *project.KEYS, *inflow.KEYS, *noise.KEYS, "boundary_setback_m"),
 )
 
 
@@ -53,7 +54,9 @@ def version_of(case: Case) -> int:
         case.wake.parameters,
         case.wake.blockage,
         case.project,
+        case.inflow,
         *_aims(case),
+        *limits_to_entries(case),
         *map(rotor_to_dict, case.turbines),
     ]
     return 2 if any(newer) or any(getattr(case, key) for key in RANGES) else 1
@@ -66,8 +69,12 @@ def read_case_file(path: Path) -> Draft:
     return draft
 
 
-def case_to_dict(case: Case) -> dict[str, Any]:
-    """A case file's content that needs no other file, and gives back exactly this case."""
+def case_to_dict(case: Case, design: Design | None = None) -> dict[str, Any]:
+    """A case file's content that needs no other file, and gives back exactly this case.
+
+    With a `design`, a large wind resource stays exact only round its turbines and those of the start.
+    """
+    designs = [] if design is None else [case.start, design]
     return {
         "format_version": version_of(case),
         "name": case.name,
@@ -78,12 +85,35 @@ def case_to_dict(case: Case) -> dict[str, Any]:
         "layout": case_entries.layout_to_entry(case),
         **settings_to_dict(case),
         **_aims(case),
+        **limits_to_entries(case),
         **project.project_to_entries(case),
+        **({"inflow": inflow_to_dict(case.inflow, designs)} if case.inflow else {}),
     }
 
 
 def _aims(case: Case) -> dict[str, object]:
-    return {key: getattr(case, key) for key in AIMS if getattr(case, key) != getattr(Case, key)}
+    return {
+        key: getattr(case, key) for key in ("objective", "grid") if getattr(case, key) != getattr(Case, key)
+    }
+
+
+def limits_to_entries(case: Case) -> dict[str, object]:
+    """Those that the case has."""
+    entries = {
+        "boundary_setback_m": case.site and case.site.boundary_setback_m,
+        "spacing_ellipse": list(case.spacing_ellipse or ()),
+        "turbulence_category": case.turbulence_category,
+    }
+    return {key: value for key, value in entries.items() if value} | noise.noise_to_entries(case)
+
+
+def read_limits(draft: Draft, data: dict[str, Any], folder: Path, source: str) -> None:
+    crs = draft.projection and draft.projection.local_crs
+    with draft.part("boundary_setback_m"):
+        draft.boundary_setback_m = number("boundary_setback_m", data.get("boundary_setback_m", 0))
+    draft.settings |= {key: data[key] for key in AIMS if key in data}
+    draft.noise = noise.noise_from_entries(data, folder, source, crs)
+    draft.inflow = inflow.inflow_from_entries(data, folder, source, crs)
 
 
 def settings_to_dict(case: Case) -> dict[str, Any]:
@@ -116,7 +146,7 @@ def draft_from_dict(data: Any, folder: Path, source: str) -> Draft:
     draft.project = project.project_from_entries(data, folder, source, crs)
     if not isinstance(data.get("grid", False), bool):
         raise InputError("grid must be true or false; the rows and columns of a start go under layout")
-    draft.settings |= {key: data[key] for key in AIMS if key in data}
+    read_limits(draft, data, folder, source)
     with draft.part("yaw"):
         if isinstance(layout, dict):
             draft.start_given = layout.get("given") is not False

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from layoutopt.farm import Case, InputError, WakeSettings, notice
+from layoutopt.farm.case import ellipse
 from layoutopt.farm.checks import interval, number
 from layoutopt.formats.case.build import build
 from layoutopt.formats.case.draft import (
@@ -25,8 +26,10 @@ from layoutopt.formats.case.draft import (
 from layoutopt.formats.case.file import read_case_file
 from layoutopt.formats.case.floris import is_floris_input, read_floris_input
 from layoutopt.formats.case.iea37 import is_iea37_file, read_iea37_case
+from layoutopt.formats.case.inflow import replace_inflow
 from layoutopt.formats.case.name import site_name
 from layoutopt.formats.case.named_wake import FROM_FILE, mention_named_wake, wake_of_file
+from layoutopt.formats.case.noise import is_none, replace_noise
 from layoutopt.formats.case.project import replace_project
 from layoutopt.formats.case.result import draft_from_result, is_result
 from layoutopt.formats.case.windio import read_windio_system
@@ -94,6 +97,13 @@ def load_case(
     depth: Source | None = None,
     objective: str | None = None,
     grid: bool | None = None,
+    speed_map: Source | None = None,
+    wind_position: Sequence[float] | str | None = None,
+    boundary_setback_m: float | None = None,
+    spacing_ellipse: Sequence[float] | str | None = None,
+    turbulence_category: str | None = None,
+    receptors: Source | None = None,
+    sound_power_db: float | Source | None = None,
 ) -> Case:
     """The case `source`: a built-in name, a case file, a result, or a file of windIO, FLORIS or IEA Task 37.
 
@@ -102,7 +112,9 @@ def load_case(
     `boundary` and `exclude` take files or "circle:X,Y,R"; `yaw` is an exported yaw.csv; `crs` names the
     coordinate system of plain tables. `wake_parameters` are the model's constants, as a dict or as
     "NAME=VALUE", and `wake="file"` takes the model that `source` names. `costs` is a preset or a file, and
-    each of `substations` is an x and a y. The case that is returned is in local metres.
+    each of `substations` is an x and a y, as is `wind_position`, where the rose holds on the `speed_map`.
+    `sound_power_db` is a level or the file of a spectrum. "none" lifts a case's `spacing_ellipse`,
+    `turbulence_category` or `receptors`. The case that is returned is in local metres.
     """
     flags = {key: value for key, value in locals().items() if value is not None}
     zones = [exclude] if isinstance(exclude, str | Path) else list(exclude or ())
@@ -127,6 +139,8 @@ def load_case(
     replace_project(draft.project, flags)
     draft.settings |= {key: flags[key] for key in (*SETTINGS, *RANGES, *AIMS) if key in flags}
     _agree_yaw_limits(draft.settings, flags)
+    replace_inflow(draft.inflow, flags)
+    _replace_limits(draft, flags)
     for replaced in flags.keys() - {"turbine"}:  # the case's own types may yet be needed for fixed turbines
         draft.faults.pop(replaced, None)
 
@@ -234,6 +248,27 @@ def _agree_yaw_limits(settings: dict[str, Any], flags: dict[str, Any]) -> None:
         most = number("the largest yaw in degrees", flags["max_yaw_deg"], 0, 60)
         settings["yaw_range_deg"] = low, high = max(low, -most), min(high, most)
         notice(f"the case has its own yaw range, so within --max-yaw the yaw runs from {low:g}° to {high:g}°")
+
+
+def _replace_limits(draft: Draft, flags: dict[str, Any]) -> None:
+    settings = draft.settings
+    draft.boundary_setback_m = flags.get("boundary_setback_m", draft.boundary_setback_m)
+    replace_noise(draft.noise, flags)
+    for key in ("spacing_ellipse", "turbulence_category"):
+        if is_none(settings.get(key)):
+            del settings[key]
+    if "spacing_ellipse" in settings:
+        settings["spacing_ellipse"] = along, across, _ = ellipse(settings["spacing_ellipse"])
+        least = number(
+            "the spacing in diameters", settings.get("min_spacing_diameters", Case.min_spacing_diameters)
+        )
+        # A narrower ellipse outranks the default, and as an argument it outranks the case too.
+        if "min_spacing_diameters" not in (flags if "spacing_ellipse" in flags else settings):
+            if "min_spacing_diameters" in settings and min(along, across) < least:
+                notice(
+                    f"the ellipse is narrower than the case's spacing of {least:g} diameters, and replaces it"
+                )
+            settings["min_spacing_diameters"] = min(least, along, across)
 
 
 def _assignment(text: str) -> tuple[str, float]:

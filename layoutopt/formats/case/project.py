@@ -17,13 +17,14 @@ from layoutopt.formats.parsing.builtin import builtin_names
 from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.parsing.yaml_file import check_keys, listed, text_of
 from layoutopt.formats.project.costs import costs_from_dict, costs_to_dict, read_costs
-from layoutopt.formats.project.depth_files import Soundings, depths_from_windio, read_depths
+from layoutopt.formats.project.depth_files import depths_from_windio, read_depths
 from layoutopt.formats.project.depth_grid import SavedDepth, depth_over
 from layoutopt.formats.project.network import network_from_dict, network_to_dict
 from layoutopt.formats.project.windio import CableRow, Electrics, electrics_from_windio
 from layoutopt.formats.site.local_frame import Frame
 from layoutopt.formats.site.projection import projection_of
-from layoutopt.formats.site.shapes import Located, pairs
+from layoutopt.formats.site.shapes import Located, pairs, point
+from layoutopt.formats.site.surface import Surface
 from layoutopt.formats.windio.document import load_windio
 from layoutopt.project import cables
 
@@ -39,7 +40,7 @@ class ProjectDraft:
     costs: Callable[[], Costs] | None = None
     is_preset: bool = False
     substations: list[Located] = field(default_factory=list)
-    depth: Callable[[], Soundings | SavedDepth] | None = None
+    depth: Callable[[], Surface | SavedDepth] | None = None
     network: Network | None = None  # saved with the layout
     system: Path | None = None  # a windIO system, which may hold the others
     new_turbine: bool = False  # so cables that are rated in turbines say nothing
@@ -101,10 +102,7 @@ def replace_project(draft: ProjectDraft, flags: Mapping[str, Any]) -> None:
 
 def _substation(place: Any) -> Located:
     with in_file(source := f"--substation {str(place)[:60]}"):
-        ends = place.split(",") if isinstance(place, str) else place
-        if not isinstance(ends, list | tuple | np.ndarray) or len(ends) != 2:
-            raise InputError("give it as X,Y, in the coordinates of the site")
-        return Located(shapely.MultiPoint(pairs([ends[0]], [ends[1]], "the substation")), None, source)
+        return point(place, "the substation", source)
 
 
 def with_project(case: Case, draft: ProjectDraft, own_layout: bool) -> Case:

@@ -11,6 +11,7 @@ from layoutopt.farm import Case, Design, Floats, InputError
 from layoutopt.formats.case.build import build
 from layoutopt.formats.case.draft import Draft
 from layoutopt.formats.case.file import case_to_dict, check_version, draft_from_dict
+from layoutopt.formats.case.inflow import InflowDraft
 from layoutopt.formats.parsing.json_file import read_json
 from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.parsing.yaml_file import entry
@@ -48,8 +49,10 @@ def draft_from_result(path: str | Path) -> Draft:
             network = data.get("cables") and network_from_dict(data["cables"])
             fits = network and len(network.edges) and not fault_of(case, design, network)
             case = replace(case, project=replace(case.project, network=network if fits else None))
-        draft = draft_from_dict(
-            case_to_dict(replace(case, start=design, start_given=True)), path.parent, str(path)
+        entries = case_to_dict(replace(case, start=design, start_given=True, inflow=None))
+        draft = draft_from_dict(entries, path.parent, str(path))
+        draft.inflow = InflowDraft(
+            saved=case.inflow, saved_crs=draft.projection and draft.projection.local_crs
         )
     return draft
 

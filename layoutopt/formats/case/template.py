@@ -15,6 +15,9 @@ turbine: V80
 # A built-in name, or a file: a frequency table, Weibull sectors, a time series, .tab, .lib or windIO.
 wind: HornsRev1
 # wind: {file: mast.csv, height_m: 80, shear_exponent: 0.14, turbulence: 0.08, air_density_kg_m3: 1.2}
+# wind: site.wrg           # a resource grid, on which each place has its own climate
+# speed_map: speeds.tif    # or a map of mean speed that scales one rose
+# wind_position: [300, 800]    # where on that map the rose holds
 # direction_step_deg: 2    # sectors are spread over directions this far apart; `keep` leaves them
 
 # Vertices in order. Or a file: a table, GeoJSON, shapefile, KML, GeoPackage or windIO.
@@ -51,6 +54,12 @@ max_yaw_deg: 25
 # yaw_speeds_ms: [4, 12]   # the wind speeds at which turbines may yaw
 # direction_sigma_deg: 3   # the uncertainty of the wind direction
 # grid: true               # keep the turbines on one lattice
+
+# boundary_setback_m: 100
+# spacing_ellipse: [5, 3, 240]    # diameters along a bearing and across it, and that bearing
+# turbulence_category: B   # a limit on effective turbulence: A+, A, B or C
+# receptors: dwellings.csv # x, y and limit_db
+# sound_power_db: 105      # or the file of a spectrum
 
 # costs: offshore          # or onshore, or a file as `wfopt init costs.yaml --costs offshore` writes it
 # objective: lcoe          # design for the least cost of energy, not for the most energy

@@ -10,11 +10,18 @@ import shapely
 
 from layoutopt.farm import InputError, Turbine, WindRose, notice
 from layoutopt.formats.case.draft import Draft, NamedWake, TurbineSource, WindSource
-from layoutopt.formats.case.windio_note import apply_note, read_note, restored_resource, restored_rose
+from layoutopt.formats.case.windio_note import (
+    apply_note,
+    read_note,
+    reference_of,
+    restored_resource,
+    restored_rose,
+)
 from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.site.shapes import Layout
 from layoutopt.formats.site.windio import boundary_from_windio, exclusions_from_windio, layout_from_windio
 from layoutopt.formats.turbine.windio import turbine_from_windio, types_in
+from layoutopt.formats.wind.resource import placed, without_places
 from layoutopt.formats.wind.windio import resource_in, rose_from_windio, time_running
 from layoutopt.formats.windio.analysis import analysis_in, is_edited, windio_models
 from layoutopt.formats.windio.analysis_wake import wake_from_analysis
@@ -46,7 +53,7 @@ def read_windio_system(path: Path) -> Draft:
                 raise InputError("wind_resource must be lines of 'key: value'")
             hubs = [kind.hub_height_m for kind, _ in draft.turbines.values() if isinstance(kind, Turbine)]
             hub_m = float(np.mean(hubs)) if hubs else None
-            draft.wind = WindSource(partial(_rose, resource, note, hub_m), {}, source)
+            draft.wind = WindSource(partial(_rose, resource, note, hub_m, source, draft.layout), {}, source)
             if resource.get("operating") is not None:
                 draft.running = partial(_running, resource)
         analysis = analysis_in(data)
@@ -70,15 +77,28 @@ def _mention_unused(system: dict[str, Any]) -> None:
 
 
 def _rose(
-    resource: dict[str, Any], note: dict[str, Any], hub_m: float | None, options: dict[str, Any]
+    resource: dict[str, Any],
+    note: dict[str, Any],
+    hub_m: float | None,
+    source: str,
+    layout: Layout | None,
+    options: dict[str, Any],
 ) -> WindRose:
     skipped = {"operating", *(key for option, key in _REPLACED.items() if option in options)}
     resource = restored_resource({key: value for key, value in resource.items() if key not in skipped}, note)
     if "shear_exponent" in options and isinstance(resource.get("shear"), dict):
         resource["shear"] = resource["shear"] | {"alpha": options["shear_exponent"]}
     rose = rose_from_windio(
-        resource, normalize=options["normalize"], height_m=options["height_m"], hub_height_m=hub_m
+        resource,
+        normalize=options["normalize"],
+        height_m=options["height_m"],
+        hub_height_m=hub_m,
+        reference=reference_of(note),
     )
+    rose = placed(rose, source=source, crs=layout.points.crs if layout else None)
+    places = without_places(rose)[1]
+    if layout and places and places.points is None and len(layout) == len(places.values):
+        rose = placed(rose, points=shapely.get_coordinates(layout.points.shape))
     return restored_rose(rose, note)
 
 

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from layoutopt.farm import Curve, Turbine, WindRose, notice
+from layoutopt.farm import Curve, Floats, InputError, Turbine, WindRose, notice
 from layoutopt.farm.checks import number, numbers
 from layoutopt.formats.case.draft import Draft
-from layoutopt.formats.case.file import check_version, read_settings
+from layoutopt.formats.case.file import check_version, read_limits, read_settings
 from layoutopt.formats.case.yaw_table import YAW_FILE, read_yaw_table
 from layoutopt.formats.parsing.text import read_text
 from layoutopt.formats.parsing.yaml_file import check_keys, listed, parse_yaml
@@ -24,7 +24,7 @@ from layoutopt.formats.wind.weibull_fit import refined
 
 TURBINE_NOTES = ("idle_ct", "air_density_kg_m3")
 _NOTE = re.compile(r"^# wfopt: (\{.*\})\s*$", re.MULTILINE)
-_ROSE_KEYS = ("step_deg", "cuts_ms", "height_m", "shear_exponent", "density_factor")
+_ROSE_KEYS = ("step_deg", "cuts_ms", "height_m", "shear_exponent", "density_factor", "reference")
 _PIECES = 50  # of each span of a cubic curve
 
 
@@ -56,8 +56,18 @@ def restored_resource(resource: dict[str, Any], note: dict[str, Any]) -> dict[st
     changes: dict[str, Any] = {"reference_height": height_m}
     for key in ("weibull_a", "wind_speed"):
         if isinstance(field := resource.get(key), dict):
-            changes[key] = field | {"data": numbers(key, field.get("data"), 0, 200) / scale}
+            by_turbine = key == "weibull_a" and "reference" in rose
+            changes[key] = field | {"data": numbers(key, field.get("data"), 0, 200, 1 + by_turbine) / scale}
     return resource | changes | {"shear": {"alpha": shear, "h_ref": height_m}}
+
+
+def reference_of(note: dict[str, Any]) -> Floats | None:
+    """The climate that the rose was made from, where each turbine has its own."""
+    if (reference := (note.get("rose") or {}).get("reference")) is None:
+        return None
+    if (table := numbers("the rose's reference", reference, 0, 100, ndim=2)).shape[1] != 3:
+        raise InputError("the rose's reference needs an A, a k and a frequency for each sector")
+    return table
 
 
 def restored_rose(rose: WindRose, note: dict[str, Any]) -> WindRose:
@@ -70,6 +80,7 @@ def restored_rose(rose: WindRose, note: dict[str, Any]) -> WindRose:
 
 def apply_note(draft: Draft, note: dict[str, Any], path: Path) -> None:
     read_settings(draft, note)
+    read_limits(draft, note, path.parent, str(path))
     draft.name, draft.keep_speeds = str(note.get("name", draft.name)), True
     if draft.wind is not None:
         draft.wind.options["veer_deg"] = note.get("veer_deg", 0)

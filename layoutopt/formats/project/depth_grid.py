@@ -8,11 +8,12 @@ from shapely.geometry.base import BaseGeometry
 
 from layoutopt.farm import Floats, InputError, Projection, notice
 from layoutopt.farm.checks import numbers
+from layoutopt.farm.inflow import nearest_known
 from layoutopt.farm.project import Depth
 from layoutopt.formats.parsing.text import in_file, unreadable
-from layoutopt.formats.project.depth_files import Soundings
-from layoutopt.formats.site.projection import WGS84, convert, is_geographic
-from layoutopt.formats.site.shapes import DEGREES
+from layoutopt.formats.site.local_frame import system_of
+from layoutopt.formats.site.projection import convert
+from layoutopt.formats.site.surface import Surface
 
 _MOST_NODES = 500  # along a side
 _NO_DATA = 9000  # past this a value is a mark, such as -9999
@@ -26,7 +27,7 @@ class SavedDepth(NamedTuple):
     crs: str | None
 
 
-def depth_over(area: BaseGeometry, found: Soundings | SavedDepth, projection: Projection | None) -> Depth:
+def depth_over(area: BaseGeometry, found: Surface | SavedDepth, projection: Projection | None) -> Depth:
     """`area` is where turbines may stand, in local metres."""
     local, saved = projection.local_crs if projection else None, isinstance(found, SavedDepth)
     if isinstance(found, SavedDepth):
@@ -34,9 +35,9 @@ def depth_over(area: BaseGeometry, found: Soundings | SavedDepth, projection: Pr
         if found.crs == local and shapely.box(*depth.corners_m.ravel()).buffer(1).covers(area):
             return depth
         x, y = map(np.linspace, *depth.corners_m, depth.depth_m.shape[::-1])
-        found = Soundings(x, y, depth.depth_m, found.crs, "the case's depths")
+        found = Surface(x, y, depth.depth_m, found.crs, "the case's depths")
     with in_file(found.source):
-        crs = _system(found, projection)
+        crs = system_of(found.crs, projection)
         known = np.where(np.abs(found.values) > _NO_DATA, np.nan, found.values)
         if np.isnan(known).all():
             raise InputError("every depth is blank, or a mark for no data; check the column or the variable")
@@ -63,17 +64,7 @@ def depth_over(area: BaseGeometry, found: Soundings | SavedDepth, projection: Pr
         return Depth(np.array([[x[0], y[0]], [x[-1], y[-1]]]), _filled(values).round(3))
 
 
-def _system(found: Soundings, projection: Projection | None) -> str | None:
-    if projection is None:
-        if found.crs == DEGREES:
-            raise InputError("the depths are in degrees, and the site has no coordinate system; add --crs")
-        return None
-    if found.crs == DEGREES and not is_geographic(projection.user_crs):
-        return WGS84
-    return projection.user_crs if found.crs in (None, DEGREES) else found.crs
-
-
-def _gridded(found: Soundings) -> Soundings:
+def _gridded(found: Surface) -> Surface:
     """With rising axes. Points that fill a grid become one."""
     (x, column), (y, row) = (np.unique(axis, return_inverse=True) for axis in found[:2])
     if min(len(x), len(y)) < 2:
@@ -89,7 +80,7 @@ def _gridded(found: Soundings) -> Soundings:
     return found._replace(x=x, y=y, values=values)
 
 
-def _nodes(area: BaseGeometry, found: Soundings, own_nodes: bool) -> list[Floats]:
+def _nodes(area: BaseGeometry, found: Surface, own_nodes: bool) -> list[Floats]:
     """The file's own nodes round the area, where they are even and in our metres; else fine ones."""
     axes = []
     for axis, (low, high) in zip(found[:2], np.reshape(area.bounds, (2, 2)).T, strict=True):
@@ -104,7 +95,7 @@ def _nodes(area: BaseGeometry, found: Soundings, own_nodes: bool) -> list[Floats
     return axes
 
 
-def _sample(found: Soundings, places: Floats) -> Floats:
+def _sample(found: Surface, places: Floats) -> Floats:
     from scipy.interpolate import LinearNDInterpolator, RegularGridInterpolator
     from scipy.spatial import QhullError
 
@@ -120,7 +111,7 @@ def _sample(found: Soundings, places: Floats) -> Floats:
         return LinearNDInterpolator(points - places[0], found.values[known])(places - places[0])
 
 
-def _upright(found: Soundings, places: Floats, inside: np.ndarray) -> Floats:
+def _upright(found: Surface, places: Floats, inside: np.ndarray) -> Floats:
     """The depths at the places. A grid's filler for "no data" shows whether its rows are in reverse."""
     values, everything = _sample(found, places), found.values[np.isfinite(found.values)]
     if found.values.ndim == 1:
@@ -158,8 +149,4 @@ def _downwards(values: Floats, inside: np.ndarray, source: str) -> Floats:
 
 
 def _filled(values: Floats) -> Floats:
-    from scipy.ndimage import distance_transform_edt
-
-    return values[
-        tuple(distance_transform_edt(np.isnan(values), return_distances=False, return_indices=True))
-    ]
+    return values[tuple(nearest_known(~np.isnan(values)))]

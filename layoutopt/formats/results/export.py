@@ -37,6 +37,8 @@ def design_files(result: Result) -> tuple[dict[str, Any], dict[str, str]]:
         "aep_gwh": data["turbine_aep_gwh"],
         "wake_loss_percent": data["turbine_wake_loss_percent"],
     }
+    if case.turbulence_category:
+        facts["turbulence_ratio"] = data["turbine_turbulence_ratio"]
     rows = [dict(zip(facts, row, strict=True)) for row in zip(*facts.values(), strict=True)]
     files = {
         names.RESULT_FILE: result_json(data),

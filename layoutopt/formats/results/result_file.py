@@ -16,6 +16,7 @@ from layoutopt.formats.parsing.text import in_file
 from layoutopt.formats.parsing.yaml_file import entry, listed, text_of
 from layoutopt.formats.results.appraisal import appraisal_to_dict, finite, saved_networks
 from layoutopt.formats.site.projection import position_columns, projection_of
+from layoutopt.project.limits.margins import limits_to_dict
 
 _FIGURES = (
     *("aep_gwh", "aep_greedy_gwh", "aep_no_wake_gwh", "aep_fine_greedy_gwh"),
@@ -49,6 +50,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "stand_in": result.stand_in,
         "sequential_aep_gwh": result.sequential_aep_gwh,
         **appraisal_to_dict(result),
+        **limits_to_dict(case, design),
         "wake_parameters": constants_by_name(case.wake),
         "names": list(case.names),
         **positions_to_dict(case, design),
@@ -66,7 +68,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "winds": {key: getattr(rose, key).tolist() for key in ("direction_deg", "speed_ms", "probability")},
         "yaw_convention": "positive is anticlockwise seen from above",
         "yaw_deg": None if design.yaw_deg is None else design.yaw_deg.tolist(),
-        "case": case_to_dict(case),
+        "case": case_to_dict(case, design),
     }
 
 

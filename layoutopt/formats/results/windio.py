@@ -8,11 +8,12 @@ import numpy as np
 import shapely
 import yaml
 
-from layoutopt.farm import Case, Design, Floats, Site, Turbine, WindRose
+from layoutopt.farm import Case, Design, Floats, Site, Turbine, WindRose, notice
 from layoutopt.farm.limits import MAX_YAML_NODES
 from layoutopt.farm.project import Network
 from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
-from layoutopt.formats.case.file import settings_to_dict, version_of
+from layoutopt.formats.case.file import limits_to_entries, settings_to_dict, version_of
+from layoutopt.formats.case.inflow_entry import at_turbines, inflow_to_dict
 from layoutopt.formats.case.windio_note import TURBINE_NOTES, drawn_cubic
 from layoutopt.formats.project.windio import electrics_to_windio
 from layoutopt.formats.site.outlines import parts, without_holes
@@ -28,7 +29,7 @@ def system_to_yaml(case: Case, design: Design, network: Network | None = None) -
 
     None where the winds are too scattered to make windIO's table of direction by speed.
     """
-    if (wind := _resource(case)) is None:
+    if (wind := _resource(case, design)) is None:
         return None
     resource, rose_note = wind
     projection = projection_of(case)
@@ -64,6 +65,7 @@ def system_to_yaml(case: Case, design: Design, network: Network | None = None) -
         "format_version": 2 if rose_note else version_of(case),
         "name": case.name,
         **settings_to_dict(case),
+        **limits_to_entries(case),
         "direction_step_deg": "keep",
         "veer_deg": case.rose.veer_deg,
         "rose": rose_note,
@@ -76,6 +78,9 @@ def system_to_yaml(case: Case, design: Design, network: Network | None = None) -
         "cubic": [turbine.cubic for turbine in case.turbines],
         **{key: [getattr(turbine, key) for turbine in case.turbines] for key in TURBINE_NOTES},
     }
+    if case.inflow is not None and "reference" not in rose_note:
+        note["inflow"] = inflow_to_dict(at_turbines(case.inflow, design))
+        notice("windIO has no table of winds by place, so other tools will find one climate in that export")
     body = yaml.dump(system, Dumper=_Dumper, sort_keys=False, default_flow_style=None, width=110)
     return f"# wfopt: {json.dumps(note)}\n{body}"
 
@@ -118,7 +123,7 @@ def _turbine(turbine: Turbine, name: str) -> dict[str, object]:
     }
 
 
-def _resource(case: Case) -> tuple[dict[str, Any], dict[str, Any]] | None:
+def _resource(case: Case, design: Design) -> tuple[dict[str, Any], dict[str, Any]] | None:
     """The `wind_resource`, and what `windio_note.restored_rose` needs to make our rose of it."""
     rose, height_m, note = case.rose, case.wind_height_m, dict[str, Any]()
     shear, hubs = rose.shear_exponent, set(case.hub_height_m.tolist())
@@ -128,7 +133,20 @@ def _resource(case: Case) -> tuple[dict[str, Any], dict[str, Any]] | None:
         if shear and len(hubs) == 1:  # FOXES refuses `shear`, and one hub height can do without it
             note |= {"height_m": height_m, "shear_exponent": shear}
             scale, height_m, shear = (min(hubs) / height_m) ** shear, min(hubs), 0
+        if (
+            case.inflow is not None and case.inflow.is_weibull
+        ):  # its own sectors, even if the rose's are alike
+            centres, (a, k, f) = case.inflow.direction_deg, case.inflow.reference.T
+            near = np.abs((centres[:, None] - sectors.direction_deg + 180) % 360 - 180).argmin(axis=1)
+            sectors = Sectors(centres, f, a, k, sectors.speed_ms, sectors.turbulence[near], *sectors[-2:])
+            note["step_deg"] = rose.sector_width_deg
         resource = _weibull(sectors, scale, case.count)
+        if case.inflow is not None:
+            note["reference"] = np.transpose([sectors.a_ms, sectors.k, sectors.frequency]).tolist()
+            s, k, f = np.moveaxis(case.inflow.at(design.x_m, design.y_m), -1, 0)
+            local = {"weibull_a": s * sectors.a_ms * scale}
+            local |= {"weibull_k": k, "sector_probability": f} if case.inflow.is_weibull else {}
+            resource |= {key: _field(values, ["wind_turbine", AXES[0]]) for key, values in local.items()}
     elif (table := _table(rose)) is not None:
         resource = table
     else:

@@ -47,7 +47,7 @@ _NO_VALUE = (0, -99, -999, -9999)  # as databases and shapefiles mark a size tha
 _HARMLESS = re.compile(
     r"(object|case|global|asset|[fgu])?id|no|nr|number|index|unnamed\d+|(site|farm|project|p)?name|title|"
     r"label|notes?|comments?|remarks?|description|snippet|country|owner|operator|manufacturer|"
-    r"aepgwh|wakeloss(percent|p)?|(user)?[xy]m?|(east|north)ing|x?long?(itude)?(deg|)|y?lat(itude)?(deg|)|"
+    r"aepgwh|turbulenceratio|wakeloss(percent|p)?|(user)?[xy]m?|(east|north)ing|x?long?(itude)?(deg|)|y?lat(itude)?(deg|)|"
     r"tessellate|extrude|visibility|altitudemode|draworder|icon"
 )
 _PROSE = re.compile(r"hub.?h|rotor|diameter|decommis|dismantl|curtail", re.IGNORECASE)

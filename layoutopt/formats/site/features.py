@@ -28,7 +28,12 @@ class Features(NamedTuple):
         return self._located(shapely.GeometryCollection(found), source)
 
     def layout(self, source: str) -> Layout:
-        """The points, which may stand beside the site's outline."""
+        table, points = self.points(source, "a layout needs one for each turbine")
+        at_most("turbines", len(table), MAX_TURBINES, "split the farm")
+        return read_turbines(table, points)
+
+    def points(self, source: str, need: str) -> tuple[Table, Located]:
+        """The points, which may stand beside the site's outline, and their attributes."""
         found = [
             (number, part)
             for number, shape in enumerate(self.shapes)
@@ -36,12 +41,11 @@ class Features(NamedTuple):
             if part.geom_type == "Point"
         ]
         if not found:
-            raise InputError("the file holds no points; a layout needs one for each turbine")
-        at_most("turbines", len(found), MAX_TURBINES, "split the farm")
+            raise InputError(f"the file holds no points; {need}")
         rows = [({"z": point.z} if point.has_z else {}) | self.attributes[n] for n, point in found]
         table = _table(rows, [number for number, _ in found])
         points = shapely.MultiPoint([shapely.force_2d(point) for _, point in found])
-        return read_turbines(table, self._located(points, source))
+        return table, self._located(points, source)
 
     def _located(self, shape: BaseGeometry, source: str) -> Located:
         shape = shapely.force_2d(shape)

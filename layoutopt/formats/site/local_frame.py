@@ -109,3 +109,14 @@ def _settle(item: Located, user_crs: str) -> Located:
     if item.crs == DEGREES and not is_geographic(user_crs):
         return replace(item, crs=WGS84)
     return replace(item, crs=user_crs) if item.crs in (None, DEGREES) else item
+
+
+def system_of(crs: str | None, projection: Projection | None) -> str | None:
+    """A file's coordinate system; one that names none has the user's."""
+    if projection is None:
+        if crs == DEGREES or (crs and is_geographic(crs)):
+            raise InputError("it is in degrees, and the site has no coordinate system; name that with --crs")
+        return None
+    if crs == DEGREES and not is_geographic(projection.user_crs):
+        return WGS84
+    return projection.user_crs if crs in (None, DEGREES) else crs

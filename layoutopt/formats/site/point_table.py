@@ -59,13 +59,13 @@ def read_vertex_table(path: Path, exclusion: bool) -> Located:
         return shapely.GeometryCollection([line for _, line in found])
 
     mention_area_columns(table, str(path), exclusion)
-    return _positions(table, path, outlines)[0]
+    return positions_of(table, path, outlines)[0]
 
 
 def read_layout_table(path: Path) -> Layout:
     table = _headed(read_point_table(path), path, "id")
     at_most("turbines", len(table), MAX_TURBINES, "split the farm")
-    points, positions = _positions(table, path, shapely.MultiPoint)
+    points, positions = positions_of(table, path, shapely.MultiPoint)
     if not table.headers and (words := sorted(set(range(table.width)) - positions)):
         table = table.headed({words[0]: "name"})
     return read_turbines(table, points, positions)
@@ -97,7 +97,9 @@ def _first(table: Table, names: tuple[str, ...]) -> int | None:
     return next((index for index in found if index is not None), None)
 
 
-def _positions(table: Table, path: Path, build: Callable[[Floats], BaseGeometry]) -> tuple[Located, set[int]]:
+def positions_of(
+    table: Table, path: Path, build: Callable[[Floats], BaseGeometry]
+) -> tuple[Located, set[int]]:
     """The shape, and the columns that gave it."""
 
     def has(*columns: Column) -> bool:

@@ -18,7 +18,7 @@ WGS84 = "EPSG:4326"
 
 
 def gis_module(name: str) -> ModuleType:
-    """pyproj or pyogrio, which are optional."""
+    """pyproj, pyogrio or rasterio, which are optional."""
     try:
         return importlib.import_module(name)
     except ImportError:

@@ -4,14 +4,18 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+import shapely
+
 from layoutopt.farm import InputError
 from layoutopt.formats.iea37 import boundary_from_iea37, is_iea37, layout_from_iea37
 from layoutopt.formats.parsing.builtin import user_path
 from layoutopt.formats.parsing.reader_options import reader_for
+from layoutopt.formats.parsing.table import Table
 from layoutopt.formats.parsing.text import in_file, suffix_of
 from layoutopt.formats.site import gis
+from layoutopt.formats.site.degrees import read_point_table
 from layoutopt.formats.site.features import Features
-from layoutopt.formats.site.point_table import read_layout_table, read_vertex_table
+from layoutopt.formats.site.point_table import positions_of, read_layout_table, read_vertex_table
 from layoutopt.formats.site.shapes import Layout, Located, circle
 from layoutopt.formats.site.windio import boundary_from_windio, exclusions_from_windio, layout_from_windio
 from layoutopt.formats.windio.document import load_windio
@@ -60,6 +64,19 @@ def read_layout(source: str | Path, base_dir: Path | None = None) -> Layout:
             data = load_windio(path)
             return layout_from_iea37(path) if is_iea37(data) else layout_from_windio(data, str(path))
         return read_layout_table(path)
+
+
+def read_points(source: str | Path, base_dir: Path | None, third: str) -> tuple[Table, Located, set[int]]:
+    """Points with their attributes, and the columns that placed them. Bare columns are x, y and `third`."""
+    path, layer = _find(source, base_dir)
+    with in_file(path):
+        if read := _gis_reader(path):
+            return *read(path, layer, True).points(str(path), "give each place as a point"), set()
+        table = read_point_table(path)
+        if not table.headers and len(numeric := table.numeric_columns()) == 3:
+            words = dict.fromkeys(sorted(set(range(table.width)) - set(numeric))[:1], "name")
+            table = table.headed(words | dict(zip(numeric, ("x", "y", third), strict=True)))
+        return table, *positions_of(table, path, shapely.MultiPoint)
 
 
 def _gis_reader(path: Path) -> Callable[[Path, str | None, bool], Features] | None:

@@ -81,6 +81,14 @@ def circle(x: object, y: object, radius_m: object, crs: str | None = None, sourc
     return Located(centre, crs, source, number("the circle's radius in m", radius_m))
 
 
+def point(place: object, what: str, source: str, crs: str | None = None) -> Located:
+    """From two numbers, or from the text "X,Y"."""
+    ends = place.split(",") if isinstance(place, str) else place
+    if not isinstance(ends, list | tuple | np.ndarray) or len(ends) != 2:
+        raise InputError(f"give {what} as X,Y, in the coordinates of the site")
+    return Located(shapely.MultiPoint(pairs([ends[0]], [ends[1]], what)), crs, source)
+
+
 def setback(value: object) -> float:
     return 0.0 if value is None else number("the setback in m", value, 0, 100_000)
 

@@ -13,6 +13,7 @@ from layoutopt.formats.parsing.table import Table
 from layoutopt.formats.parsing.text import in_file, suffix_of
 from layoutopt.formats.parsing.yaml_file import read_yaml
 from layoutopt.formats.wind.native import rose_from_dict
+from layoutopt.formats.wind.resource import placed
 from layoutopt.formats.wind.series.records import rose_from_records
 from layoutopt.formats.wind.table import read_wind_table
 from layoutopt.formats.wind.windio import resource_in, rose_from_windio
@@ -23,6 +24,7 @@ FORMATS = {
     ".yaml .yml .json": "read:read_document",
     ".tab": "wasp:read_tab",
     ".lib": "wasp:read_lib",
+    ".wrg .rsf": "wasp_grid:read_resource",
 }
 # These return a `Table` of records, which is then read like any other time series.
 SERIES_FORMATS = {
@@ -59,7 +61,7 @@ def read_wind(name_or_path: str | Path, **settings: Any) -> WindRose:
     if (height_m := options.height_m) is not None and rose.height_m not in (None, height_m):
         notice(f"{path.name} gives the wind at {rose.height_m:g} m; it is put at {height_m:g} m instead")
     return replace(
-        rose,
+        placed(rose, source=str(path)),
         name=rose.name or Path(path.stem if suffix != path.suffix.lower() else path).stem,
         height_m=options.height_m or rose.height_m,
     )

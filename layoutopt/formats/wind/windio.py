@@ -7,20 +7,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from layoutopt.farm import Floats, InputError, WindRose, notice
-from layoutopt.farm.checks import at_most, number
+from layoutopt.farm.checks import at_most, number, numbers
 from layoutopt.farm.limits import MAX_YAML_NODES
 from layoutopt.formats.parsing.yaml_file import entry
 from layoutopt.formats.wind.climate import rose_from_winds
+from layoutopt.formats.wind.resource import Places, rose_from_places
 from layoutopt.formats.wind.series.binning import rose_from_series
 from layoutopt.formats.wind.weibull import rose_from_weibull
 from layoutopt.formats.windio.document import part, site_in
 
 _DIRECTION, _SPEED, _TURBULENCE = "wind_direction", "wind_speed", "turbulence_intensity"
 AXES = [_DIRECTION, _SPEED]
-_PLACES = ("x", "y", "wind_turbine")
+_PLACES = ("x", "y", "wind_turbine", "point")
 _USED = {_DIRECTION, _SPEED, _TURBULENCE, *_PLACES, "name", "time", "height", "reference_height", "shear"}
 _USED |= {"density", "probability", "sector_probability", "weibull_a", "weibull_k"}
-_FLAGS = {_TURBULENCE: "--turbulence", "density": "--air-density"}
+_WEIBULL = ("weibull_a", "weibull_k", "sector_probability")
 
 
 class _Field(NamedTuple):
@@ -42,8 +43,12 @@ def rose_from_windio(
     normalize: bool = False,
     height_m: float | None = None,
     hub_height_m: float | None = None,
+    reference: Floats | None = None,
 ) -> WindRose:
-    """The rose of a `wind_resource`. One with several heights is read at `height_m`, or else at the hub."""
+    """The rose of a `wind_resource`. One with several heights is read at `height_m`, or else at the hub.
+
+    Where it varies by place, the rose is that of `reference`, or else of the places' mean.
+    """
     resource = _Resource(wind_resource, height_m, hub_height_m)
     if unused := [str(key)[:40] for key in wind_resource if key not in _USED and resource.has(key)]:
         remedy = "; give the profile with --shear" if "z0" in unused and not resource.has("shear") else ""
@@ -59,8 +64,11 @@ def rose_from_windio(
         fields |= {"turbulence": columns[-1]} if turbulence else {}
         return rose_from_winds(columns[0], columns[1], frequency, normalize=normalize, **fields)
     if resource.has("weibull_a") or resource.has("weibull_k"):
-        direction, *sectors = resource.flat(_DIRECTION, "sector_probability", "weibull_a", "weibull_k")
-        rose = rose_from_weibull(direction, *sectors, normalize=normalize, **fields)
+        if reference is not None or any(map(resource.varies, _WEIBULL)):
+            rose = rose_from_places(_places(resource)._replace(reference=reference), normalize, **fields)
+        else:
+            direction, a, k, frequency = resource.flat(_DIRECTION, *_WEIBULL)
+            rose = rose_from_weibull(direction, frequency, a, k, normalize=normalize, **fields)
         return replace(rose, turbulence=_turbulence_at(rose, resource)) if turbulence else rose
     if resource.has("time"):
         return rose_from_series(*resource.flat(_DIRECTION, _SPEED, *turbulence), **fields)
@@ -88,6 +96,37 @@ def time_running(wind_resource: dict[str, Any], count: int) -> Floats:
     return np.moveaxis(data, axis, 0).reshape(count, -1).mean(1)
 
 
+def _places(resource: "_Resource") -> Places:
+    fields = {name: resource.field(name, by_place=True) for name in _WEIBULL}
+    dims = {dim for _, own in fields.values() for dim in own} - {_DIRECTION}
+    if dims not in ({"x", "y"}, {"wind_turbine"}, {"point"}, set()):
+        raise InputError(
+            f"the Weibull sectors vary along {' and '.join(sorted(dims))}; give them by x and y, or by "
+            f"wind_turbine"
+        )
+    direction = resource.raw(_DIRECTION).data.ravel()
+    axes = [resource.raw(name).data.ravel() for name in "xy" if len(dims) == 2 or resource.has(name)]
+    order = [*sorted(dims), _DIRECTION]
+    sizes = {_DIRECTION: len(direction)} | dict(zip(order[:-1], map(len, axes), strict=False))
+    columns = []
+    for name, (data, own) in fields.items():
+        for dim, size in zip(own, data.shape, strict=True):
+            if sizes.setdefault(dim, size) != size:
+                raise InputError(f"{name} has {size} entries along '{dim}', not {sizes[dim]}; check its dims")
+        ordered = data.transpose([own.index(dim) for dim in order if dim in own])
+        columns.append(ordered.reshape([sizes[dim] if dim in own else 1 for dim in order]))
+    values = np.stack([np.broadcast_to(one, [sizes[dim] for dim in order]) for one in columns], axis=-1)
+    values = values.reshape(-1, len(direction), 3)
+    axes = [axis.ravel() for axis in np.meshgrid(*axes, indexing="ij")] if len(dims) == 2 else axes
+    heights = resource.raw("height").data if resource.height_by_place else None
+    if {len(one) for one in (*axes, values, values if heights is None else heights)} != {len(values)} or len(
+        axes
+    ) == 1:
+        raise InputError("x, y and height must each have one entry for every place of the resource")
+    points = numbers("a place's x or y", np.transpose(axes), -1e8, 1e8, ndim=2) if axes else None
+    return Places(points, values, direction % 360 % 360, heights, by_turbine="wind_turbine" in dims)
+
+
 def _turbulence_at(rose: WindRose, resource: "_Resource") -> Floats:
     """Turbulence by direction, speed or both, carried over to the bins of a Weibull rose."""
     if _SPEED in resource.field(_TURBULENCE).dims:
@@ -111,6 +150,11 @@ class _Resource:
             raise InputError("wind_resource must be lines of 'key: value'")
         self.data = data
         self.heights = np.unique(self.raw("height").data) if self.has("height") else np.empty(0)
+        self.height_by_place = len(self.heights) > 1 and set(self.raw("height").dims) <= set(_PLACES)
+        if self.height_by_place:
+            self.heights = np.median(
+                numbers("a height in m", self.raw("height").data.ravel(), 0.1, 2000), keepdims=True
+            )
         self.height_m = float(self.heights[0]) if len(self.heights) == 1 else height_m or hub_height_m
         self.percent = False
 
@@ -153,16 +197,31 @@ class _Resource:
         notice(f"{what} varies; its mean, {values.mean():.4g}, is used")
         return float(values.mean())
 
-    def field(self, name: str) -> _Field:
-        """One field, without the axes of place and height."""
+    def varies(self, name: str) -> bool:
         data, dims = self.raw(name)
-        for axis, dim in enumerate(dims):
-            if dim in _PLACES and np.ptp(data, axis).any():
+        return any(dim in _PLACES and np.ptp(data, axis).any() for axis, dim in enumerate(dims))
+
+    def field(self, name: str, by_place: bool = False) -> _Field:
+        """One field, without the axis of height, and unless `by_place` without those of place."""
+        data, dims = self.raw(name)
+        if not by_place and self.varies(name):
+            if name != _TURBULENCE:
                 raise InputError(
-                    f"{name} varies over the site (along '{dim}'), but we apply one climate to all "
-                    f"turbines; give that of one point, here or with {_FLAGS.get(name, '--wind')}"
+                    f"{name} varies over the site, and only Weibull sectors may; give weibull_a, weibull_k "
+                    f"and sector_probability by place, or the wind of one point with --speed-map"
                 )
-        picks = {dim: 0 for dim, size in zip(dims, data.shape, strict=True) if size == 1 or dim in _PLACES}
+            notice(
+                f"{name} varies over the site, and every turbine gets its mean; --turbulence gives another"
+            )
+            axes = tuple(axis for axis, dim in enumerate(dims) if dim in _PLACES)
+            data = np.nansum(data, axes, keepdims=True) / np.maximum(
+                np.isfinite(data).sum(axes, keepdims=True), 1
+            )
+        picks = {
+            dim: 0
+            for dim, size in zip(dims, data.shape, strict=True)
+            if (not by_place if dim in _PLACES else size == 1)
+        }
         if "height" in dims and "height" not in picks:
             data, picks["height"] = self._at_height(data, dims.index("height"), name == _DIRECTION), 0
         if name == _TURBULENCE and self.percent:

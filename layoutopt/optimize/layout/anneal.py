@@ -12,6 +12,7 @@ from layoutopt.optimize.layout.pair_lookup import new_layout
 from layoutopt.optimize.layout.pair_tables import PairTables, is_coupled, new_tables
 from layoutopt.optimize.layout.prices import new_prices
 from layoutopt.optimize.layout.region import region_of
+from layoutopt.optimize.layout.siting import new_siting
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.state import Job
 
@@ -60,7 +61,7 @@ class Annealing:
             best,
             float(chain.least),
         )
-        least = anneal(tables, *arguments, problem.diameter_m, temperatures)
+        least = anneal(*new_siting(problem, tables), *arguments, problem.diameter_m, temperatures)
         design = problem.placed(best).with_yaw(
             tabled_yaw_deg(problem, tables, best) if self.steered else None
         )

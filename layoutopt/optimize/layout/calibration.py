@@ -8,14 +8,14 @@ turbulence, secondary steering, and the limit on steps of yaw.
 import numpy as np
 
 from layoutopt.farm import Bools, Floats
-from layoutopt.optimize.layout.chain import TRIES, anneal, schedule, tabled_yaw_deg
+from layoutopt.optimize.layout.chain import TRIES, anneal, schedule, tabled, tabled_yaw_deg
 from layoutopt.optimize.layout.coupled import terms
 from layoutopt.optimize.layout.pair_lookup import new_layout
-from layoutopt.optimize.layout.pair_moves import rebuild
 from layoutopt.optimize.layout.pair_tables import PairTables, direction_index, new_tables
 from layoutopt.optimize.layout.prices import new_prices
 from layoutopt.optimize.layout.region import region_of
 from layoutopt.optimize.layout.repair import scattered
+from layoutopt.optimize.layout.siting import new_siting
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.runtime.rng import new_stream
 from layoutopt.optimize.yaw.step_limit import improve_paths, paths
@@ -28,10 +28,9 @@ _STEPS_OF_YAW = 2.5  # about how far a turbine gets under a limit on steps, whil
 _RIDGE = 1e-5  # holds the weights to their first guess where the samples say nothing
 
 
-def _tabled_terms(tables: PairTables, centred: Floats) -> Floats:
+def _tabled_terms(problem: Problem, tables: PairTables, centred: Floats) -> Floats:
     """`[direction][term]`, for the whole farm."""
-    layout = new_layout(tables)
-    rebuild(tables, layout, *centred)
+    tables, layout = tabled(problem, tables, centred)
     sums = layout.sums.reshape(len(tables.kind), tables.loss.shape[1], -1, WIDTH).astype(float)
     by_slot, loss = (list(np.moveaxis(values, 2, 0)) for values in (sums, tables.loss[tables.loss_kind]))
     found = np.array(terms(by_slot, loss, np.array(tables.squared)))
@@ -48,7 +47,8 @@ def _true_loss_gwh(problem: Problem, tables: PairTables, centred: Floats, among:
         design = design.with_yaw(tabled_yaw_deg(problem, tables, centred))
         design = improve(problem, design, winds[case.may_yaw[winds]], 1)[0]
     power_kw = problem.fast.only(winds).fields(2, design.x_m, design.y_m, design.yaw_deg)[1, winds]
-    lost = (problem.free.power_kw[winds] - power_kw) @ case.gwh_per_kw * case.rose.probability[winds]
+    free = problem.alone(design)
+    lost = ((free.power_kw[winds] - power_kw) * free.probability[winds]) @ case.gwh_per_kw
     return np.bincount(sector[winds], lost, tables.directions).astype(float)
 
 
@@ -73,10 +73,18 @@ def fitted_tables(problem: Problem, steered: bool, moves: int) -> PairTables:
     rows, temperatures = [], schedule(problem, np.arange(1, turns + 1) / turns)
     for sample in range(_SAMPLES):
         chain = new_layout(tables), region_of(problem), new_prices(problem), new_stream(sample)
-        anneal(tables, *chain, centred.copy(), centred, np.inf, problem.diameter_m, temperatures)
+        anneal(
+            *new_siting(problem, tables),
+            *chain,
+            centred.copy(),
+            centred,
+            np.inf,
+            problem.diameter_m,
+            temperatures,
+        )
         among = (arc % parts == sample % parts) & usable
         row = np.column_stack(
-            [_tabled_terms(tables, centred), _true_loss_gwh(problem, tables, centred, among)]
+            [_tabled_terms(problem, tables, centred), _true_loss_gwh(problem, tables, centred, among)]
         )
         rows.append(row[among] / np.sqrt(weight[among, None]))
         found, true = np.hsplit(np.vstack(rows), [-1])

@@ -11,7 +11,9 @@ import numpy as np
 
 from layoutopt.farm import Floats, InputError
 from layoutopt.farm.checks import NoRoom
-from layoutopt.optimize.layout.region import Region, pull_inside, region_of
+from layoutopt.optimize.layout.loads import Loads, excess_at, is_loaded, load, loudness, new_loads, reload
+from layoutopt.optimize.layout.region import Region, pull_inside, region_of, squared_gap
+from layoutopt.optimize.layout.repair import feasible_start
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.runtime.rng import uniform
 from layoutopt.optimize.state import Candidate, Stream
@@ -28,6 +30,7 @@ class Field(NamedTuple):
     """What a lattice must fit."""
 
     spacing: float  # the least between its points
+    longest: float  # the same, along the spacing's ellipse
     widest: float  # the area of a cell at which the site would about hold the turbines
     fixed: Floats  # [x, y or the distance to keep][fixed turbine]
     points: Floats  # scratch: [x or y][point]
@@ -39,12 +42,13 @@ def new_field(problem: Problem) -> Field:
         raise InputError("placing turbines needs a site; give one with --boundary")
     among, allowed = region.spacing[region.movable], case.site.allowed
     spacing = max(among[:, region.movable].max(), case.min_spacing_diameters * problem.diameter_m)
+    longest = spacing * max(1, max((case.spacing_ellipse or (0, 0))[:2]) / case.min_spacing_diameters)
     fixed = np.vstack([problem.centred(Candidate.of(case.start)), among.max(axis=0)])[:, case.fixed]
     # Points on the edge need no cell of their own: N = area / s² + perimeter / 2s + 1, solved for s.
     half, others = allowed.length / 4, max(problem.movable - 1, 1)
     side = (half + math.sqrt(half**2 + others * allowed.area)) / others
     room = int(min(allowed.area / spacing**2 * 1.2 + allowed.length / spacing, _MOST_CELLS))
-    return Field(spacing, side**2, np.ascontiguousarray(fixed), np.zeros((2, room + 4 * case.count)))
+    return Field(spacing, longest, side**2, np.ascontiguousarray(fixed), np.zeros((2, room + 4 * case.count)))
 
 
 @kernel
@@ -56,6 +60,15 @@ def on_site(region: Region, field: Field, lattice: Floats) -> int:
         return 0
     sin, cos, box, count = math.sin(lattice[BEARING]), math.cos(lattice[BEARING]), region.box, 0
     middle_x, middle_y = box[0] + box[2] / 2, box[1] + box[3] / 2
+    # An ellipse may be entered by a point that is not among the nearest.
+    for j in range(int(field.longest / rows) + 1 if len(region.ellipse) else 0):
+        for i in range(
+            math.ceil((-field.longest - j * shear) / length) if j else 1,
+            math.floor((field.longest - j * shear) / length) + 1,
+        ):
+            ahead, side = i * length + j * shear, j * rows
+            if squared_gap(region, ahead * sin + side * cos, ahead * cos - side * sin) < field.spacing**2:
+                return 0
     along, across = (abs(sin) * box[2] + abs(cos) * box[3]) / 2, (abs(cos) * box[2] + abs(sin) * box[3]) / 2
     if along * across > _MOST_CELLS * length * rows:
         return 0
@@ -66,7 +79,10 @@ def on_site(region: Region, field: Field, lattice: Floats) -> int:
             x, y = middle_x + ahead * sin + side * cos, middle_y + ahead * cos - side * sin
             clear = 2 * abs(x - middle_x) <= box[2] and 2 * abs(y - middle_y) <= box[3]
             for k in range(field.fixed.shape[1]):
-                clear &= math.hypot(x - field.fixed[0, k], y - field.fixed[1, k]) >= field.fixed[2, k]
+                clear &= (
+                    squared_gap(region, x - field.fixed[0, k], y - field.fixed[1, k])
+                    >= field.fixed[2, k] ** 2
+                )
             if clear and count < field.points.shape[1] and pull_inside(region, x, y) == (x, y):
                 field.points[0, count], field.points[1, count] = x, y
                 count += 1
@@ -164,14 +180,50 @@ def _any(region: Region, field: Field, stream: Stream, lattice: Floats) -> int:
     return most
 
 
+@kernel
+def _any_loaded(
+    region: Region, loads: Loads, field: Field, stream: Stream, lattice: Floats, at: Floats, rank: Floats
+) -> int:
+    """As `_any`, with each lattice filled from its quietest point, as far as the loads allow."""
+    most, x, y, points = 0, at[0], at[1], field.points
+    for _ in range(_TRIES // 8):
+        draw(region, field, stream, lattice, uniform(stream) < 0.7)
+        count, placed = on_site(region, field, lattice), 0
+        reload(loads, x, y, region.movable[:0])
+        for k in range(count):
+            rank[k] = loudness(loads, region.movable[0], points[0, k], points[1, k])
+        for _ in range(count):
+            k, turbine = np.argmin(rank[:count]), region.movable[placed]
+            rank[k], x[turbine], y[turbine] = np.inf, points[0, k], points[1, k]
+            if not excess_at(loads, x, y, turbine, x[turbine], y[turbine], 0.0):
+                load(loads, x, y, turbine)
+                placed += 1
+                if placed == len(region.movable):
+                    return placed
+        most = max(most, placed)
+    return most
+
+
 def first_lattice(problem: Problem) -> tuple[Floats, Candidate]:
     """Some lattice that holds the turbines, always the same, and a layout on it."""
     field, lattice, case = new_field(problem), np.zeros(NUMBERS), problem.case
+    centred = problem.centred(Candidate.of(case.start))
     if (count := _any(region_of(problem), field, np.ones(1, np.uint64), lattice)) < problem.movable:
+        flag = "--spacing-ellipse" if case.spacing_ellipse else "--min-spacing"
         raise NoRoom(
             f"no lattice that we tried holds {problem.movable} turbines {field.spacing:.0f} m apart on this "
-            f"site; the fullest holds {count}. Lower --count or --min-spacing, or leave out --grid"
+            f"site; the fullest holds {count}. Lower --count or {flag}, or leave out --grid"
         )
-    centred = problem.centred(Candidate.of(case.start))
     centred[:, ~case.fixed] = field.points[:, np.linspace(0, count - 1, problem.movable).round().astype(int)]
+    if is_loaded(problem):
+        scratch = np.ones(1, np.uint64), lattice, centred, np.zeros(field.points.shape[1])
+        if (count := _any_loaded(region_of(problem), new_loads(problem), field, *scratch)) < problem.movable:
+            problem.prepared(feasible_start)  # which says what binds, if even a free layout fails
+            limits = " and ".join(
+                ["noise"] * bool(case.noise) + ["turbulence"] * bool(case.turbulence_category)
+            )
+            raise NoRoom(
+                f"no lattice that we tried holds {problem.movable} turbines within the limits on {limits}; "
+                f"about {count} would fit. Lower --count, or leave out --grid"
+            )
     return lattice, problem.placed(centred)

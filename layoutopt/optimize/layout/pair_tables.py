@@ -32,7 +32,7 @@ DEGREE = 5
 DEEPEST = 0.7  # the polynomials hold up to this deficit
 _ANGLE_STEP_DEG = 1 / 3
 _FAINTEST = 2e-4
-_TYPICAL = 0.15  # the deficit at which directions and speeds are weighed against each other
+TYPICAL = 0.15  # the deficit at which directions and speeds are weighed against each other
 _MOST_TYPES = 3
 _YAW_FRACTIONS = (np.arange(1, 8) / 7) ** 1.4  # of each sign's limit
 _COUPLED_FRACTIONS = np.array([0.4, 0.8])
@@ -98,16 +98,20 @@ def _farm_of(case: Case, kinds: list[int], rose: WindRose) -> Case:
     return Case(case.name, case.turbines, rose, Design(spots, spots), None, kinds, wake=case.wake)
 
 
-class _PowerCurve:
+class PowerCurve:
     """One type's power against the rose's speed. It stays at rated through cut-out, which the faintest
     wake can tip, and which is no guide to a layout."""
 
     def __init__(self, case: Case, kind: int) -> None:
-        self.rose, self.grid = case.rose, np.linspace(0, case.rose.speed_ms.max(), 2001)
+        top_ms = max(case.rose.speed_ms.max(), 40.0 if case.inflow else 0.0)
+        self.rose, self.grid = case.rose, np.linspace(0, top_ms, 2001)
         ramp = case.rose.take(np.zeros(2001, int), speed_ms=self.grid, probability=np.full(2001, 1 / 2001))
-        self.power_kw = np.maximum.accumulate(
-            score_without_wakes(_farm_of(case, [kind], ramp)).power_kw[:, 0]
-        )
+        self.true_kw = score_without_wakes(_farm_of(case, [kind], ramp)).power_kw[:, 0]
+        self.power_kw = np.maximum.accumulate(self.true_kw)
+
+    def given_kw(self, speed_ms: Floats) -> Floats:
+        """With the cut-out."""
+        return np.interp(speed_ms, self.grid, self.true_kw)
 
     def lost_kw(self, deficit: Floats | float, speed_ms: Floats) -> Floats:
         free, slowed = (np.interp(u, self.grid, self.power_kw) for u in (speed_ms, (1 - deficit) * speed_ms))
@@ -132,13 +136,13 @@ def _representative(rose: WindRose, stake: Floats) -> tuple[Floats, Floats, Floa
 
 
 def _behind(
-    case: Case, kinds: list[int], curve: _PowerCurve, distances: Floats, angles: Floats, yaws: Floats
+    case: Case, kinds: list[int], curve: PowerCurve, distances: Floats, angles: Floats, yaws: Floats
 ) -> Floats:
     """`[distance][angle][yaw]`, for a wind that many degrees off the line from the target to the source.
 
     For one yaw, the deficit; for several, the loss in units of that at the typical deficit.
     """
-    speed, turbulence, weight = _representative(case.rose, curve.lost_gwh(_TYPICAL))
+    speed, turbulence, weight = _representative(case.rose, curve.lost_gwh(TYPICAL))
     angle, yaw, wind = np.indices((len(angles), len(yaws), len(speed))).reshape(3, -1)
     rose = case.rose.take(
         0 * wind,
@@ -161,11 +165,11 @@ def _behind(
     table[table < _FAINTEST] = 0
     table = table.reshape(len(distances), len(angles), len(yaws), len(speed))
     if len(yaws) > 1:
-        table = curve.lost_kw(table, speed) / (curve.lost_kw(_TYPICAL, speed) + 1e-9)
+        table = curve.lost_kw(table, speed) / (curve.lost_kw(TYPICAL, speed) + 1e-9)
     return table @ weight
 
 
-def _few_types(case: Case) -> tuple[list[int], Ints]:
+def few_types(case: Case) -> tuple[list[int], Ints]:
     """The commonest types, and for each turbine the one of them most like it."""
     tally = np.bincount(case.type_index)
     kept = [int(k) for k in np.argsort(-tally, kind="stable")[:_MOST_TYPES] if tally[k]]
@@ -201,10 +205,10 @@ def _yaws_deg(case: Case, coupled: bool, cap_deg: float) -> Floats:
 
 
 def _steered_losses(
-    case: Case, kinds: list[int], curve: _PowerCurve, distances: Floats, angles: Floats, yaws: Floats
+    case: Case, kinds: list[int], curve: PowerCurve, distances: Floats, angles: Floats, yaws: Floats
 ) -> Floats:
     """As `_behind`, with yaw acting only on that part of the stake that lies at the speeds of yaw."""
-    table, stake = _behind(case, kinds, curve, distances, angles, yaws), curve.lost_gwh(_TYPICAL)
+    table, stake = _behind(case, kinds, curve, distances, angles, yaws), curve.lost_gwh(TYPICAL)
     idle = stake[~case.may_yaw].sum() / (stake.sum() + 1e-30)
     return table + idle * (table[..., :1] - table)
 
@@ -222,8 +226,8 @@ def new_tables(problem: Problem, steered: bool, coupled: bool = False, cap_deg: 
     directions, sector = direction_count(rose), direction_index(rose)
     step, first = 360 / directions, float(rose.direction_deg.min())
     padded, phases = -(-directions // WIDTH) * WIDTH, math.ceil(step / _ANGLE_STEP_DEG)
-    kept, kind = _few_types(case)
-    curves = [_PowerCurve(case, k) for k in kept]
+    kept, kind = few_types(case)
+    curves = [PowerCurve(case, k) for k in kept]
     distances, quarter = _distances(problem), directions * phases // 4
     angles = np.arange(-quarter, quarter + 1) * step / phases
     superposition = SUPERPOSITIONS[problem.fast.physics.superposition]
@@ -254,7 +258,7 @@ def new_tables(problem: Problem, steered: bool, coupled: bool = False, cap_deg: 
         costs[-1, yaws != 0] = 1e9  # a fixed turbine does not yaw
         return costs
 
-    weight = by_sector(np.array([_TYPICAL]))
+    weight = by_sector(np.array([TYPICAL]))
     table: Floats | Reals
     if steered and not coupled:
         values = of_pairs(_steered_losses, yaws)

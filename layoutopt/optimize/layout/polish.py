@@ -11,7 +11,7 @@ import numpy as np
 
 from layoutopt.farm import Floats, Ints
 from layoutopt.optimize.layout.prices import new_prices, price_and_slopes
-from layoutopt.optimize.layout.region import region_of, separate
+from layoutopt.optimize.layout.relief import make_feasible
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.state import Candidate, Job
 from layoutopt.wakes import Engine
@@ -71,7 +71,7 @@ def climb(
         step = length * scale * slope
         trial = point + np.clip(step, -problem.diameter_m / 2, problem.diameter_m / 2)
         trial[2 * count :] = np.clip(trial[2 * count :], *case.yaw_limits_deg)
-        feasible = separate(region_of(problem), trial[:count], trial[count : 2 * count], 100)
+        feasible = make_feasible(problem, trial[:count], trial[count : 2 * count], 100)
         moved = trial - point
         if feasible and np.abs(moved).max() < 1e-4:
             break

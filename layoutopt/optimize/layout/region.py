@@ -9,7 +9,7 @@ import shapely
 from shapely.affinity import translate
 
 from layoutopt.farm import Bools, Case, Floats, InputError, Ints, Site
-from layoutopt.farm.constraints import required_spacing_m
+from layoutopt.farm.constraints import ellipse_axes, required_spacing_m
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.runtime.rng import below, uniform
 from layoutopt.optimize.state import Stream
@@ -18,6 +18,7 @@ from layoutopt.wakes.compiler.jit import inlined, kernel
 
 MARGIN_M = 1e-4  # kept from every limit, so that saved layouts are feasible whatever the rounding
 _CELLS = 48
+_JUMP_PROBABILITY = 0.3
 _OFF_X, _OFF_Y = 0.5123457, 0.4871239  # a cell's centre, off its middle so as to miss a tidy site's edges
 
 
@@ -33,6 +34,7 @@ class Region(NamedTuple):
     inside: Bools  # [cell]: whether its centre is
     open_cells: Ints  # those that hold some of the site
     spacing: Floats  # [turbine][turbine]
+    ellipse: Floats  # none, or the matrix that gives a step which must be that long too
     movable: Ints  # turbine indices
     fixed: Bools  # [turbine]
 
@@ -82,6 +84,9 @@ def new_region(case: Case, site: Site, centre_m: tuple[float, float]) -> Region:
         inside,
         np.flatnonzero(inside | (distance < diagonal / 2)),
         spacing + MARGIN_M * (spacing > 0),
+        ellipse_axes(case.spacing_ellipse) * case.min_spacing_diameters
+        if case.spacing_ellipse
+        else np.zeros((0, 2)),
         np.flatnonzero(~case.fixed),
         case.fixed.copy(),
     )
@@ -139,9 +144,28 @@ def anywhere(region: Region, stream: Stream) -> tuple[float, float]:
 
 
 @inlined
+def squeezed(region: Region, dx: float, dy: float) -> tuple[float, float]:
+    """A step as the spacing's ellipse measures it."""
+    axes = region.ellipse
+    return axes[0, 0] * dx + axes[0, 1] * dy, axes[1, 0] * dx + axes[1, 1] * dy
+
+
+@inlined
+def squared_gap(region: Region, dx: float, dy: float) -> float:
+    """The square of the length that must reach the spacing."""
+    along, across = squeezed(region, dx, dy) if len(region.ellipse) else (dx, dy)
+    return min(dx * dx + dy * dy, along * along + across * across)
+
+
+@inlined
 def crowding(region: Region, x: Floats, y: Floats, turbine: int, px: float, py: float) -> tuple[int, int]:
     """How many turbines are too close to `turbine` at this point; and which, if just one is."""
     count, which, spacing = 0, 0, region.spacing[turbine]
+    if len(region.ellipse):
+        for j in range(len(x)):
+            close = squared_gap(region, x[j] - px, y[j] - py) < spacing[j] ** 2
+            count, which = count + close, which + j * close
+        return count, which
     for j in range(len(x)):
         close = (x[j] - px) ** 2 + (y[j] - py) ** 2 < spacing[j] ** 2
         count += close
@@ -159,9 +183,25 @@ def clear_spot(
         count, j = crowding(region, x, y, turbine, px, py)
         if count != 1:
             return count == 0, px, py
-        stretch = region.spacing[turbine, j] * (1 + 1e-9) / max(math.hypot(px - x[j], py - y[j]), 1e-9)
+        apart = math.hypot(px - x[j], py - y[j])
+        if len(region.ellipse):
+            apart = math.sqrt(squared_gap(region, px - x[j], py - y[j]))
+        stretch = region.spacing[turbine, j] * (1 + 1e-9) / max(apart, 1e-9)
         px, py = x[j] + (px - x[j]) * stretch, y[j] + (py - y[j]) * stretch
     return False, px, py
+
+
+@inlined
+def propose(
+    region: Region, stream: Stream, x: Floats, y: Floats, turbine: int, diameter: float
+) -> tuple[bool, float, float]:
+    """A jump to anywhere on the site, or a step of 0.02 to 3 diameters on a log scale."""
+    if uniform(stream) < _JUMP_PROBABILITY:
+        px, py = anywhere(region, stream)
+    else:
+        size = diameter * 0.02 * math.exp(5 * uniform(stream))
+        px, py = x[turbine] + size * (2 * uniform(stream) - 1), y[turbine] + size * (2 * uniform(stream) - 1)
+    return clear_spot(region, x, y, turbine, px, py)
 
 
 @kernel
@@ -174,13 +214,22 @@ def separate(region: Region, x: Floats, y: Floats, rounds: int) -> bool:
         for i in range(len(x)):
             for j in range(i):
                 dx, dy, spacing = x[i] - x[j], y[i] - y[j], region.spacing[i, j]
-                if dx * dx + dy * dy >= max(spacing - MARGIN_M / 2, 0.0) ** 2:
+                if squared_gap(region, dx, dy) >= max(spacing - MARGIN_M / 2, 0.0) ** 2:
                     continue
                 feasible, apart = False, math.hypot(dx, dy)
                 if apart < 1e-9:
                     dx, dy, apart = 1e-9 * math.cos(i + turn), 1e-9 * math.sin(i + turn), 1e-9
+                size = apart
+                if len(region.ellipse) and squared_gap(region, dx, dy) < dx * dx + dy * dy:
+                    along, across = squeezed(region, dx, dy)  # push along the ellipse's normal
+                    apart, axes = math.hypot(along, across), region.ellipse
+                    dx, dy = (
+                        along * axes[0, 0] + across * axes[1, 0],
+                        along * axes[0, 1] + across * axes[1, 1],
+                    )
+                    size = (dx * dx + dy * dy) / apart
                 # Overshooting more each round ends the slow creep of a chain of touching turbines.
-                push = (spacing - apart) * min(1 + turn / 10, 1.8) / apart
+                push = (spacing - apart) * min(1 + turn / 10, 1.8) / size
                 fraction = 0.0 if region.fixed[i] else 1.0 if region.fixed[j] else 0.5
                 x[i], y[i] = x[i] + fraction * push * dx, y[i] + fraction * push * dy
                 x[j], y[j] = x[j] - (1 - fraction) * push * dx, y[j] - (1 - fraction) * push * dy

@@ -12,13 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from layoutopt.farm import Floats, Ints
+from layoutopt.optimize.layout.loads import Loads, is_loaded, new_loads, reload
 from layoutopt.optimize.layout.prices import Prices, new_prices, price_without
-from layoutopt.optimize.layout.region import Region, pull_inside, region_of
+from layoutopt.optimize.layout.region import Region, pull_inside, region_of, squared_gap
 from layoutopt.optimize.layout.repair import repaired
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.runtime.rng import below, hashed, uniform
 from layoutopt.optimize.state import Job, Stream
 from layoutopt.wakes.compiler.block import Block, Reals
+from layoutopt.wakes.compiler.inflow import NO_LOCAL, Resource, find_local, new_local
 from layoutopt.wakes.compiler.intrinsics import traced
 from layoutopt.wakes.compiler.jit import aligned, inlined, kernel
 from layoutopt.wakes.compiler.kernels import Farm, energies
@@ -62,6 +64,9 @@ class Scratch(NamedTuple):
     y: Reals
     yaw: Reals
     energy: Floats
+    local: Floats  # [design], as the engine's
+    climate: Floats
+    exact: Floats  # [x or y][turbine], of one design
 
 
 @traced()
@@ -73,10 +78,18 @@ def _add_overlap(
     return total + np.where(apart < spacing, 1.02 - apart / spacing, 0.0)
 
 
+@inlined
+def _widen(x: Reals, y: Reals, exact: Floats) -> None:
+    for i in range(len(x)):
+        exact[0, i], exact[1, i] = x[i], y[i]
+
+
 @kernel
 def _evaluate(
     farm: Farm,
     region: Region,
+    resource: Resource | None,
+    loads: Loads | None,
     prices: Prices | None,
     coding: Coding,
     swarm: Swarm,
@@ -100,7 +113,11 @@ def _evaluate(
             lowest, span = coding.yaw_bounds[wind, 0], coding.yaw_bounds[wind, 1]
             for k in range(moving):
                 row[np.uint64(coding.movable[k])] = codes[k] * span + lowest
-    energies(farm, space.block, space.x[:count], space.y[:count], space.yaw[:count], space.energy[:count])
+        if resource is not None:
+            _widen(x, y, space.exact)
+            find_local(resource, space.exact[0], space.exact[1], space.climate, space.local[d])
+    designs = space.x[:count], space.y[:count], space.yaw[:count]
+    energies(farm, space.block, *designs, space.local, space.energy[:count])
     for d in range(count):
         x, y, crowded, row = space.x[d], space.y[d], splat(0.0), coding.spacing.shape[1]
         for i in range(len(x) * coding.positions):
@@ -108,6 +125,18 @@ def _evaluate(
                 spacing = load(coding.spacing, i * row + j)
                 crowded = _add_overlap(crowded, load(x, j), load(y, j), x[i], y[i], spacing)
         scores[d] = space.energy[d].sum() - coding.penalty * lane_sum(crowded)
+        for i in range(len(x) * coding.positions * (len(region.ellipse) > 0)):
+            for j in range(i):
+                gap = math.sqrt(squared_gap(region, x[i] - x[j], y[i] - y[j]))
+                scores[d] -= (
+                    coding.penalty * (1.02 - gap / region.spacing[i, j])
+                    if gap < region.spacing[i, j]
+                    else 0.0
+                )
+        if loads is not None:
+            _widen(x, y, space.exact)
+            over = reload(loads, space.exact[0], space.exact[1], region.movable)
+            scores[d] -= coding.penalty * (over + 0.02 * (over > 0))
         if prices is not None:
             scores[d] -= price_without(prices, x, y, -1)
 
@@ -167,6 +196,8 @@ def _move(place: Reals, velocity: Reals, leader: Reals, best: Reals, key: int) -
 def _fly(
     farm: Farm,
     region: Region,
+    resource: Resource | None,
+    loads: Loads | None,
     prices: Prices | None,
     coding: Coding,
     swarm: Swarm,
@@ -191,7 +222,9 @@ def _fly(
             p, leader = space.moves[0, group], space.moves[1, group]
             if p != best:  # which it is only in a group of equals
                 _move(place[p], swarm.velocity[p], place[leader], place[best], key + p * 40503)
-        _evaluate(farm, region, prices, coding, swarm, space, space.moves[0, :groups], space.scores)
+        _evaluate(
+            farm, region, resource, loads, prices, coding, swarm, space, space.moves[0, :groups], space.scores
+        )
         for group in range(groups):
             swarm.fitness[space.moves[0, group]] = space.scores[group]
         spent += groups
@@ -204,6 +237,8 @@ def coordinates(problem: Problem, positions: bool, yaw: bool) -> int:
 
 def _new_scratch(problem: Problem, coding: Coding, width: int) -> Scratch:
     batch, winds = PARTICLES // SMALLEST_GROUP, len(problem.case.rose)
+    resource, count = problem.fast.inflow, problem.case.count
+    local, climate = (NO_LOCAL, NO_LOCAL) if resource is None else new_local(resource, count)
     return Scratch(
         problem.fast.new_block(),
         aligned((width,), np.float32),
@@ -215,6 +250,9 @@ def _new_scratch(problem: Problem, coding: Coding, width: int) -> Scratch:
         np.tile(coding.y, (batch + WIDTH, 1)),
         np.zeros((batch, len(coding.yaw_bounds) or 1, problem.case.count), np.float32),
         np.zeros((batch, winds)),
+        np.zeros((batch, *local.shape)),
+        climate,
+        np.zeros((2, count)),
     )
 
 
@@ -241,7 +279,17 @@ class Swarming:
             aligned(shape, np.float32), aligned(shape, np.float32), np.zeros(PARTICLES), np.zeros(1, int)
         )
         space, stream, spent = _new_scratch(problem, coding, shape[1]), job.stream.copy(), 0
-        arguments = problem.fast.farm, region, new_prices(problem), coding, swarm, space
+        loads = new_loads(problem) if self.positions and is_loaded(problem) else None
+        arguments = (
+            problem.fast.farm,
+            region,
+            problem.fast.inflow,
+            loads,
+            new_prices(problem),
+            coding,
+            swarm,
+            space,
+        )
         for array, saved in zip(swarm, job.memory, strict=False):
             array[:] = saved
         if not job.memory:

@@ -14,11 +14,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from layoutopt.farm import Design, Stage
-from layoutopt.farm.constraints import violations
 from layoutopt.optimize.problem import Problem
 from layoutopt.optimize.runtime.rng import new_stream
 from layoutopt.optimize.state import Candidate, Job, best_of
 from layoutopt.optimize.yaw_steps import within_step
+from layoutopt.project.limits.margins import violations
 
 _RIVAL_STREAMS = 1000
 

@@ -16,7 +16,7 @@ from layoutopt.wakes.compiler.vectors import WIDTH
 def waked_winds(problem: Problem, design: Candidate, winds: Ints) -> Ints:
     """Those of the winds in which wakes cost this layout more than the least gain of a yaw."""
     power_kw = problem.fast.only(winds).fields(2, design.x_m, design.y_m)[1, winds]
-    lost_kw = np.maximum(problem.free.power_kw[winds] - power_kw, 0).sum(axis=1)
+    lost_kw = np.maximum(problem.alone(design).power_kw[winds] - power_kw, 0).sum(axis=1)
     return winds[lost_kw > problem.prepared(min_gains)[winds].min(axis=1)]
 
 

@@ -168,7 +168,7 @@ def _open_accounts(farm: Farm, space: TrialSpace) -> None:
         space.back[:] = 0
         for i in range(count):
             for lane in range(WIDTH):
-                space.back[kernels.slot(block, i, lane, b.POWER), lane] = farm.counts[i]
+                space.back[kernels.slot(block, i, lane, b.POWER), lane] = kernels.worth(farm, block, i, lane)
                 if sample == 0:
                     space.turbine[block.rank[i, lane], lane] = i
         back, accounts, near = address(space.back), address(space.accounts[sample]), address(block.sources)

@@ -20,26 +20,33 @@ from layoutopt.report.tables.summary import yaw_winds
 from layoutopt.report.tables.table import gwh, shortened
 from layoutopt.wakes import score_without_wakes
 
-_MOST_NAMES = 50  # on a map; more would hide each other
-
 
 def plot_layout(designs: Mapping[str, Result]) -> Figure:
     """Each design's positions, coloured by each turbine's wake loss, over those of the start."""
     case = next(iter(designs.values())).case
-    extent = maps.extent_of(case, [case.start, *(result.design for result in designs.values())], 2.0)
+    shown = [case.start, *(result.design for result in designs.values())]
+    extent = maps.extent_of(case, shown, 2.0)
+    if case.noise is not None:
+        dwellings = np.column_stack([case.noise.x_m, case.noise.y_m])
+        beyond = np.maximum(np.array(extent[::2]) - dwellings, dwellings - extent[1::2]).max(axis=1)
+        extent = maps.extent_of(case, shown, 2.0, dwellings[beyond < 0.15 * extent.longer_m])
     titles = [f"{label}: {gwh(result.aep_gwh)} GWh" for label, result in designs.items()]
-    figure, grid = maps.map_figure(extent, [titles])
-    own = ~case.fixed
-    alone = score_without_wakes(case).turbine_aep_gwh[own]
-    losses = [
-        100 - 100 * np.divide(result.turbine_aep_gwh[own], alone, out=np.ones(len(alone)), where=alone > 0)
-        for result in designs.values()
-    ]
+    mapped = case.inflow is not None and case.inflow.nodes is not None
+    figure, grid = maps.map_figure(extent, [titles], bars=1 + mapped)
+    own, losses = ~case.fixed, []
+    for result in designs.values():
+        alone = score_without_wakes(case, result.design).turbine_aep_gwh[own]
+        losses.append(
+            100
+            - 100 * np.divide(result.turbine_aep_gwh[own], alone, out=np.ones(len(alone)), where=alone > 0)
+        )
     scale = Normalize(np.floor(np.min(losses) + 1e-6), np.floor(np.max(losses)) + 1)
     size = float(np.clip(3000 / case.count, 12, 70))
     for axes, result, loss in zip(grid[0], designs.values(), losses, strict=True):
         design, start = result.design, case.start
+        resource = maps.draw_resource(axes, case, extent) if mapped else None
         maps.draw_site(axes, case.site)
+        maps.draw_dwellings(axes, case)
         maps.draw_fixed(axes, case, design)
         if case.project:
             maps.draw_cables(axes, case, appraise(result).network)
@@ -47,11 +54,10 @@ def plot_layout(designs: Mapping[str, Result]) -> Figure:
             axes.scatter(start.x_m[own], start.y_m[own], size / 3, GREY, marker="+", lw=0.7, label="start")
         look = {"cmap": "YlOrRd", "norm": scale, "edgecolors": INK, "linewidths": 0.6, "zorder": 3}
         dots = axes.scatter(design.x_m[own], design.y_m[own], size, loss, **look)
-        if case.count <= _MOST_NAMES:
-            for name, x, y in zip(case.names, design.x_m, design.y_m, strict=True):
-                text = as_text(shortened(name, 12))
-                axes.annotate(text, (x, y), (0, 6), textcoords="offset points", ha="center", size=6.5)
-    maps.map_colour_bar(figure, dots, "wake loss (%)")
+        maps.draw_names(axes, case.names, design.x_m, design.y_m)
+    maps.map_colour_bar(figure, dots, "wake loss (%)", place=int(mapped))
+    if resource is not None:
+        maps.map_colour_bar(figure, resource, f"mean free wind at {case.wind_height_m:g} m (m/s)")
     maps.draw_key(figure, grid[0, 0])
     return figure
 

@@ -1,10 +1,12 @@
 """The parts of a map of a farm: north up, in metres."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection, LineCollection
 from matplotlib.figure import Figure
@@ -15,11 +17,14 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from layoutopt.farm import Case, Design, Floats, Site
 from layoutopt.farm.project import Network
 from layoutopt.project.cables import project_of, types_of
-from layoutopt.report.plots.style import GREY, INK, RED, SERIES, dress, dress_bar
+from layoutopt.report.plots.style import GREY, INK, RED, SERIES, as_text, dress, dress_bar
+from layoutopt.report.tables.table import shortened
 from layoutopt.wakes.frame import to_map_frame
 
 _MARGINS_IN = (0.95, 0.55, 1.0, 0.62)  # left, bottom, right (the colour bar), top
 _GAP_IN = 0.2
+_BAR_IN = 0.8  # for each further colour bar
+_MOST_NAMES = 50  # on a map; more would hide each other
 
 
 class Extent(NamedTuple):
@@ -41,13 +46,17 @@ class Extent(NamedTuple):
         return max(self.width_m, self.height_m)
 
 
-def extent_of(case: Case, designs: Sequence[Design], margin_diameters: float = 3.0) -> Extent:
+def extent_of(
+    case: Case, designs: Sequence[Design], margin_diameters: float = 3.0, more: Floats | None = None
+) -> Extent:
     """A frame round the site and the turbines, no more slender than 2 to 1."""
     points = np.concatenate([np.column_stack([design.x_m, design.y_m]) for design in designs])
     if case.site is not None:
         points = np.concatenate([points, shapely.get_coordinates(case.site.boundary)])
     if case.project is not None:
         points = np.concatenate([points, case.project.substations_m])
+    if more is not None:
+        points = np.concatenate([points, more])
     low, high = points.min(axis=0), points.max(axis=0)
     half = (high - low) / 2 + max(margin_diameters * case.diameter_m.max(), 0.08 * (high - low).max())
     half = np.maximum(half, half.max() / 2)
@@ -56,7 +65,7 @@ def extent_of(case: Case, designs: Sequence[Design], margin_diameters: float = 3
 
 
 def map_figure(
-    extent: Extent, titles: Sequence[Sequence[str]], side_in: float = 5.0
+    extent: Extent, titles: Sequence[Sequence[str]], side_in: float = 5.0, bars: int = 1
 ) -> tuple[Figure, np.ndarray]:
     """A grid of maps on one scale, and their axes as `[row][column]`, with a title for each.
 
@@ -66,6 +75,7 @@ def map_figure(
     rows, columns = len(titles), len(titles[0])
     width, height = (span / extent.longer_m * side_in for span in (extent.width_m, extent.height_m))
     left, bottom, right, top = _MARGINS_IN
+    right += (bars - 1) * _BAR_IN
     rise = height + 2 * _GAP_IN
     size = left + columns * (width + _GAP_IN) - _GAP_IN + right, bottom + (rows - 1) * rise + height + top
     figure = Figure(figsize=size, facecolor="white")
@@ -89,11 +99,18 @@ def set_frame(axes: Axes, extent: Extent) -> None:
         axis.set_major_formatter(StrMethodFormatter("{x:,.0f}" if span > 20 else "{x:,.2f}"))
 
 
-def map_colour_bar(figure: Figure, drawn: Collection, label: str, ticks: list[float] | None = None) -> None:
-    """A colour bar in the right margin of a `map_figure`."""
+def map_colour_bar(
+    figure: Figure, drawn: Collection, label: str, ticks: list[float] | None = None, place: int = 0
+) -> None:
+    """A colour bar in the right margin of a `map_figure`; `place` counts from the right."""
     (width, height), (_, bottom, right, top) = figure.get_size_inches(), _MARGINS_IN
     length = min(height - bottom - top, 5.0)
-    box = (1 - (right - 0.15) / width, 1 - (top + length) / height, 0.14 / width, length / height)
+    box = (
+        1 - (right + place * _BAR_IN - 0.15) / width,
+        1 - (top + length) / height,
+        0.14 / width,
+        length / height,
+    )
     dress_bar(figure.colorbar(drawn, cax=figure.add_axes(box), ticks=ticks), label)
 
 
@@ -103,11 +120,53 @@ def draw_site(axes: Axes, site: Site | None) -> None:
         return
     outline = PathPatch(_path(site.boundary), fill=False, color=INK, lw=0.8, ls=(0, (5, 3)), label="boundary")
     axes.add_artist(outline).set_zorder(2)
+    if site.boundary_setback_m:
+        inner = replace(site, exclusions=shapely.Polygon()).allowed
+        axes.add_artist(
+            PathPatch(_path(inner), fill=False, color=INK, lw=0.6, ls=":", label="setback")
+        ).set_zorder(2)
     if not site.exclusions.is_empty:
         zones = PathPatch(
             _path(site.exclusions), fill=False, color=RED, lw=0.7, hatch="////", label="excluded"
         )
         axes.add_artist(zones).set_zorder(2)
+
+
+def plan_axes(extent: Extent, points: int) -> tuple[Floats, Floats]:
+    """Even steps east and north over a map, with `points` along its longer side."""
+    step = extent.longer_m / points
+    x = np.linspace(extent.west_m, extent.east_m, round(extent.width_m / step))
+    return x, np.linspace(extent.south_m, extent.north_m, round(extent.height_m / step))
+
+
+def draw_resource(axes: Axes, case: Case, extent: Extent) -> Collection:
+    """The mean free wind, wherever it is known."""
+    inflow, (x, y) = case.inflow, np.meshgrid(*plan_axes(extent, 240))
+    assert inflow is not None
+    speed = inflow.at(x, y, inflow.mean_speed_ms(case.rose.mean_speed_ms))
+    shown = np.ma.array(speed, mask=~inflow.covers(x.ravel(), y.ravel()).reshape(x.shape))
+    levels = MaxNLocator(14).tick_values(shown.min() - 1e-3, shown.max() + 1e-3)
+    colours = colormaps["Blues"](np.linspace(0.03, 0.62, len(levels)))  # light enough for names on it
+    return axes.contourf(x, y, shown, levels=levels, colors=colours, zorder=0.5)
+
+
+def draw_names(axes: Axes, names: Sequence[str], x_m: Floats, y_m: Floats) -> None:
+    if len(names) <= _MOST_NAMES:
+        for name, x, y in zip(names, x_m, y_m, strict=True):
+            axes.annotate(
+                as_text(shortened(name, 12)),
+                (x, y),
+                (0, 6),
+                textcoords="offset points",
+                ha="center",
+                size=6.5,
+            )
+
+
+def draw_dwellings(axes: Axes, case: Case) -> None:
+    if case.noise is not None:
+        look = {"marker": "^", "facecolors": "white", "edgecolors": INK, "linewidths": 0.9}
+        axes.scatter(case.noise.x_m, case.noise.y_m, 32, zorder=5, label="dwelling", **look)
 
 
 def _path(shape: shapely.Geometry) -> Path:

@@ -20,6 +20,7 @@ from layoutopt.report.plots.style import INK, as_text, dress, dress_bar, new_fig
 from layoutopt.report.tables.summary import label_of
 from layoutopt.report.tables.table import shortened
 from layoutopt.wakes import flow_speed_ms, score, single_wind
+from layoutopt.wakes.flow import free_speed_ms
 from layoutopt.wakes.frame import to_map_frame, to_wind_frame
 
 POINTS = 320
@@ -64,7 +65,7 @@ def plot_wakes(
     fields = [_plan(farm, extent, height_m, _points(points)) for farm in farms]
     # Panels in different free winds can have one scale only as fractions of it.
     top = max(field[2].max() for field in fields)
-    absolute = len({float(farm.rose.speed_ms[0]) for farm in farms}) == 1 and top > 0
+    absolute = len({float(farm.rose.speed_ms[0]) for farm in farms}) == 1 and top > 0 and not farms[0].inflow
     for axes, farm, (x, y, speed) in zip(grid.flat, farms, fields, strict=False):
         shown = speed if absolute else 100 - 100 * (speed.max() - speed) / (speed.max() or 1.0)
         contours = _contours(axes, x, y, shown, top if absolute else 100.0)
@@ -162,10 +163,11 @@ def _power_text(farm: Case) -> str:
 
 
 def _plan(farm: Case, extent: maps.Extent, height_m: float, points: int) -> tuple[Floats, Floats, Floats]:
-    step = extent.longer_m / points
-    x = np.linspace(extent.west_m, extent.east_m, round(extent.width_m / step))
-    y = np.linspace(extent.south_m, extent.north_m, round(extent.height_m / step))
-    return x, y, flow_speed_ms(farm, x, y[:, None], height_m)
+    x, y = maps.plan_axes(extent, points)
+    speed = flow_speed_ms(farm, x, y[:, None], height_m)
+    if farm.inflow is not None:  # the hills would hide the wakes
+        speed = speed / np.maximum(free_speed_ms(farm, x, y[:, None], height_m), 1e-9)
+    return x, y, speed
 
 
 def _contours(axes: Axes, x: Floats, y: Floats, speed: Floats, top: float) -> ContourSet:
@@ -193,9 +195,8 @@ def _yaw_deg(farm: Case) -> Floats:
 def _only(farm: Case, i: int) -> Case:
     start, rose = farm.start, replace(farm.rose, height_m=farm.wind_height_m)
     design = Design(start.x_m[[i]], start.y_m[[i]], None if start.yaw_deg is None else start.yaw_deg[:, [i]])
-    return Case(
-        farm.name, (farm.turbines[farm.type_index[i]],), rose, design, names=(farm.names[i],), wake=farm.wake
-    )
+    kinds = (farm.turbines[farm.type_index[i]],)
+    return Case(farm.name, kinds, rose, design, names=(farm.names[i],), wake=farm.wake, inflow=farm.inflow)
 
 
 def _cut(farm: Case, i: int, distance: float, points: int) -> tuple[Floats, Floats, Floats]:
@@ -204,7 +205,7 @@ def _cut(farm: Case, i: int, distance: float, points: int) -> tuple[Floats, Floa
     right = np.linspace(-1.75 * diameter, 1.75 * diameter, points)
     height = np.linspace(0.01 * hub_m, hub_m + 1.1 * diameter, points)
     east, north = to_map_frame(distance * diameter, -right, *maps.sin_cos(farm.rose.direction_deg[0]))
-    speed = flow_speed_ms(farm, design.x_m[i] + east, design.y_m[i] + north, height[:, None])
-    free = farm.rose.speed_ms[0] * (height[:, None] / farm.wind_height_m) ** farm.rose.shear_exponent
+    at = design.x_m[i] + east, design.y_m[i] + north, height[:, None]
+    speed, free = flow_speed_ms(farm, *at), free_speed_ms(farm, *at)
     kept = np.divide(speed, free, out=np.ones(speed.shape), where=free > 0)
     return right, height, np.maximum(100 - 100 * kept, 0)

@@ -6,6 +6,7 @@ import numpy as np
 
 from layoutopt.farm import Result
 from layoutopt.report.tables.fine import fine_table
+from layoutopt.report.tables.limits import limit_tables
 from layoutopt.report.tables.summary import (
     blockage_notes,
     cost_tables,
@@ -15,7 +16,7 @@ from layoutopt.report.tables.summary import (
 )
 from layoutopt.report.tables.table import TextTable, gain, gwh
 from layoutopt.report.tables.verdict import stand_in_warnings, verdict_table
-from layoutopt.wakes import breakdown, score
+from layoutopt.wakes import breakdown, score, score_without_wakes
 
 _ORDER = ("sequential", "dbhm", "joint")
 _LEAST_CHANGE = 1e-6  # of rated power; less is rounding
@@ -38,6 +39,7 @@ def comparison_tables(results: Mapping[str, Result]) -> list[TextTable]:
         *cost_tables(designs),
         gain_table(designs),
         *verdict,
+        *limit_tables(designs),
         *(table for table in tables if table.rows),
         fine_table(designs),
     ]
@@ -54,7 +56,8 @@ def gain_table(designs: Mapping[str, Result]) -> TextTable:
         ["Gain", "–", *(gain(value, values[0]) for value in values[1:])],
     ]
     first = next(iter(designs.values()))
-    notes = [f"The start gives {gwh(first.start_aep_gwh)} GWh; with no wakes, {gwh(first.aep_no_wake_gwh)}."]
+    free_gwh = score_without_wakes(first.case).aep_gwh if first.case.inflow else first.aep_no_wake_gwh
+    notes = [f"The start gives {gwh(first.start_aep_gwh)} GWh; with no wakes, {gwh(free_gwh)}."]
     warnings = [
         f"{label} was interrupted; this is its best design so far."
         for label, result in designs.items()
@@ -94,7 +97,7 @@ def steering_table(designs: Mapping[str, Result]) -> TextTable:
         steered, greedy = score(case, result.design), score(case, result.design.without_yaw())
         rated_kw = case.rated_power_kw
         power, change = greedy.power_kw / rated_kw, (steered.power_kw - greedy.power_kw) / rated_kw
-        time = np.outer(case.rose.probability, ~case.fixed)
+        time = greedy.probability * ~case.fixed
         energy = steered.energy_gwh - greedy.energy_gwh
         for side, among in (("give up", change < -_LEAST_CHANGE), ("gain", change > _LEAST_CHANGE)):
             if (weights := time * among).any():

@@ -1,11 +1,13 @@
 """What was read, and what was assumed."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 import shapely
 
-from layoutopt.farm import Case, Site, Turbine, WindRose
+from layoutopt.farm import Case, Floats, Site, Turbine, WindRose
+from layoutopt.farm.noise import total_db
 from layoutopt.report.tables.costs import describe_project
 from layoutopt.report.tables.table import TextTable, shortened
 from layoutopt.wakes import MODELS, ROTORS, SUPERPOSITIONS, check_settings
@@ -31,12 +33,13 @@ def inputs_table(case: Case) -> TextTable:
     )
     limits += " at {:g} to {:g} m/s".format(*case.yaw_speeds_ms) if case.yaw_speeds_ms else ""
     limits += f" in steps of up to {case.max_yaw_step_deg:g}°" if case.max_yaw_step_deg else ""
-    limits += ", on one lattice" * case.grid
+    limits += ", on one lattice" * case.grid + "".join(f", {text}" for text in _permits(case))
     model = [wake.model, f"superposition {wake.superposition}", f"rotor rule {wake.rotor}"]
     model += [f"{name} {value:g}" for name, value in wake.parameters] + ["with blockage"] * wake.blockage
     rows = [
         *_turbine_rows(case),
         ("Wind", describe_rose(rose, case.wind_height_m)),
+        *([("Terrain", _terrain(case))] if case.inflow else []),
         ("Air", ", ".join(filter(None, air))),
         ("Site", _site(case.site)),
         ("Limits", limits),
@@ -47,6 +50,38 @@ def inputs_table(case: Case) -> TextTable:
             ("Costs", describe_project(case) + "; the aim is the least LCOE" * (case.objective == "lcoe"))
         )
     return TextTable(f"Case {shortened(case.name)}", (), rows)
+
+
+def _permits(case: Case) -> Iterator[str]:
+    if case.spacing_ellipse:
+        yield "{:g} D by {:g} D along and across {:g}°".format(*case.spacing_ellipse)
+    if case.site and case.site.boundary_setback_m:
+        yield f"{case.site.boundary_setback_m:g} m from the boundary"
+    if case.turbulence_category:
+        yield f"turbulence category {case.turbulence_category}"
+    if noise := case.noise:
+        limits, power = _span(noise.limit_db, "g"), _span(total_db(noise.sound_power_db), ".1f")
+        yield (
+            f"noise of {limits} dB(A) at {len(noise)} dwelling{'s' * (len(noise) > 1)} from a sound power "
+            f"of {power}"
+        )
+
+
+def _span(values: Floats, style: str) -> str:
+    return " to ".join(dict.fromkeys(format(value, style) for value in (values.min(), values.max())))
+
+
+def _terrain(case: Case) -> str:
+    inflow = case.inflow
+    assert inflow is not None
+    kind = f"{len(inflow.direction_deg)} sectors" if inflow.is_weibull else "a map of speed"
+    places = f"in cells of {inflow.nodes.cell_m:.3g} m" if inflow.nodes else f"at {inflow.known.size} points"
+    own = ~case.fixed
+    speed = inflow.at(case.start.x_m[own], case.start.y_m[own], inflow.mean_speed_ms(case.rose.mean_speed_ms))
+    return (
+        f"{shortened(inflow.name)}: {kind} {places}; mean speed {_span(speed, '.2f')} m/s at the "
+        f"start's turbines"
+    )
 
 
 def describe_turbine(turbine: Turbine) -> str:
@@ -101,7 +136,7 @@ def _site(site: Site | None) -> str:
     if site is None:
         return "no boundary"
     whole_m2 = np.pi * site.circle.radius_m**2 if site.circle else site.boundary.area
-    excluded_m2 = site.boundary.area - site.allowed.area
+    excluded_m2 = site.boundary.area - site.ground.area
     parcels = int(shapely.get_num_geometries(site.boundary))
     parts = [
         f"{whole_m2 / 1e6:.4g} km²" + f" in {parcels} parcels" * (parcels > 1),

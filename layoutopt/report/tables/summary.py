@@ -11,11 +11,13 @@ from layoutopt.farm.lattice import lattice_of
 from layoutopt.farm.result import SIDE_STAGE
 from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.project.cables import own_points
+from layoutopt.project.limits.margins import turbulence_ratio
 from layoutopt.report.tables.costs import money, overview_table, parts_table
 from layoutopt.report.tables.fine import fine_table
+from layoutopt.report.tables.limits import dwelling_tables, limit_tables
 from layoutopt.report.tables.table import TextTable, duration, gain, gain_percent, gwh, shortened
 from layoutopt.report.tables.verdict import stand_in_warnings
-from layoutopt.wakes import breakdown, score
+from layoutopt.wakes import breakdown, score, score_without_wakes
 from layoutopt.wakes.scoring import EnergySplit
 
 # Every file that `page.report_files` may give; named here, so that checking a folder needs no matplotlib.
@@ -38,6 +40,7 @@ def result_tables(result: Result) -> list[TextTable]:
     return [
         *cost_tables(labelled),
         energy_table(result),
+        *limit_tables(labelled),
         *rows,
         *search_tables(labelled),
         fine_table(labelled),
@@ -72,13 +75,15 @@ def energy_table(result: Result) -> TextTable:
         figures["This layout, with yaw"] = result.aep_gwh
     figures["No wakes"] = result.aep_no_wake_gwh
     base = next(iter(figures.values()))
+    # Over terrain, the start has a free wind of its own.
+    free_gwh = {"Start": score_without_wakes(case).aep_gwh} if case.inflow else {}
     rated_kw = case.rated_power_kw[~case.fixed].sum()
     rows = [
         [
             label,
             gwh(value),
             gain(value, base) if 0 < row < len(figures) - 1 else "–",
-            f"{round(-gain_percent(value, result.aep_no_wake_gwh), 2) + 0.0:.2f}%",
+            f"{round(-gain_percent(value, free_gwh.get(label, result.aep_no_wake_gwh)), 2) + 0.0:.2f}%",
             f"{value / (rated_kw * GWH_PER_KW_YEAR):.1%}",
         ]
         for row, (label, value) in enumerate(figures.items())
@@ -150,12 +155,22 @@ def detail_tables(result: Result) -> list[TextTable]:
         for i, cells in enumerate(_cells(split.turbines))
         if not case.fixed[i]
     ]
+    extra = {}
+    if case.inflow:
+        speed = case.inflow.at(design.x_m, design.y_m, case.inflow.mean_speed_ms(case.rose.mean_speed_ms))
+        extra[f"Free wind at {case.wind_height_m:g} m"] = [f"{value:.2f} m/s" for value in speed[~case.fixed]]
+    if case.turbulence_category:
+        extra["Turbulence over its limit"] = [
+            f"{value:.3f}" for value in turbulence_ratio(case, design)[~case.fixed]
+        ]
+    turbines = [[*row, *cells] for row, *cells in zip(turbines, *extra.values(), strict=True)]
     energy = ["AEP (GWh)", "No yaw (GWh)", "Wake loss"]
     local = ["Positions are in the local projection; layout.csv has them in your own coordinates."]
     notes = local if case.site and case.site.projection else []
     return [
         TextTable("By direction", ["Wind from", "Time", *energy], sectors),
-        TextTable("By turbine", ["Turbine", "x (m)", "y (m)", *energy], turbines, notes),
+        TextTable("By turbine", ["Turbine", "x (m)", "y (m)", *energy, *extra], turbines, notes),
+        *dwelling_tables(result),
     ]
 
 

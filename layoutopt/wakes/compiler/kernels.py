@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from layoutopt.farm import Floats, Ints
 from layoutopt.wakes.compiler import block as b
 from layoutopt.wakes.compiler.block import Block, Reals
+from layoutopt.wakes.compiler.inflow import CHANGE, SPEED_UP
 from layoutopt.wakes.compiler.intrinsics import call, traced
 from layoutopt.wakes.compiler.jit import inlined, kernel
 from layoutopt.wakes.compiler.tracer import Code, Tracer, Value
@@ -37,6 +38,8 @@ class Farm(NamedTuple):
     speed: Reals
     turbulence: Reals
     weight: Floats  # [wind]: GWh a year for each kW
+    local_slot: int  # the first of a row's two slots for its own wind; 0 where all turbines have the same
+    local_winds: Floats  # see `inflow.py`
 
 
 @traced(types.void)
@@ -122,12 +125,34 @@ def run(farm: Farm, block: Block, same: int) -> None:
     call(farm.forward, (address(block.work), len(block.rank), *tables, *kept))
 
 
+@kernel
+def _localise(farm: Farm, block: Block, lane: int, wind: int, local: Floats) -> None:
+    """Give a lane's turbines their own speeds and weights."""
+    kind, base, scale = farm.local_winds[wind, 0], farm.local_winds[wind, 1], farm.local_winds[wind, 2]
+    own = local[int(kind)]
+    for i in range(len(farm.counts)):
+        at = slot(block, i, lane, farm.local_slot)
+        block.work[at, lane] = own[i, SPEED_UP]
+        block.work[at + np.uint64(1), lane] = max(base + scale * own[i, CHANGE], 0.0)
+
+
+@inlined
+def worth(farm: Farm, block: Block, turbine: int, lane: int) -> float:
+    """What the turbine's power counts for, beside the weight of the lane's wind."""
+    if farm.local_slot:
+        return (
+            farm.counts[turbine]
+            * block.work[slot(block, turbine, lane, farm.local_slot + 1), np.uint64(lane)]
+        )
+    return farm.counts[turbine]
+
+
 @inlined
 def lane_power(farm: Farm, block: Block, lane: int) -> float:
     """The power of the turbines that count, in kW."""
     total = 0.0
     for i in range(len(farm.counts)):
-        total += farm.counts[i] * block.work[slot(block, i, lane, b.POWER), np.uint64(lane)]
+        total += worth(farm, block, i, lane) * block.work[slot(block, i, lane, b.POWER), np.uint64(lane)]
     return total
 
 
@@ -153,11 +178,12 @@ def load(
 ) -> None:
     """Solve one layout in as many of `winds` as there are lanes; spare lanes repeat the last.
 
-    `design` is x, y, yaw and induction; the last two are `[wind][turbine]`, one row for all winds, or one
-    value for all. `before` has the winds in which the block last solved this layout and sample, if it did.
-    Where they blew from the same directions, the order of the turbines and their pairs are already known.
+    `design` is x, y, yaw, induction and the local winds. Yaw and induction are `[wind][turbine]`, one row for
+    all winds, or one value for all. `before` has the winds in which the block last solved this layout and
+    sample, if it did. Where they blew from the same directions, the order of the turbines and their pairs are
+    already known.
     """
-    x, y, yaw, induction = design
+    x, y, yaw, induction, local = design
     known = len(before) == len(winds)
     for lane in range(len(before) if known else 0):
         known &= farm.direction[before[lane]] == farm.direction[winds[lane]]
@@ -169,6 +195,8 @@ def load(
             put(farm, block, lane, sample, wind, x, y)
     if not known:
         arrange(farm, block)
+    for lane in range(block.rank.shape[1] if farm.local_slot else 0):
+        _localise(farm, block, lane, winds[min(lane, len(winds) - 1)], local)
     if not known or len(yaw) > 1:
         _set(block, winds, b.YAW, yaw)
     if not known or len(induction) > 1:
@@ -194,8 +222,8 @@ def states(farm: Farm, block: Block, winds: Ints, design: tuple[Reals, ...], out
 
 
 @kernel
-def energies(farm: Farm, block: Block, x: Reals, y: Reals, yaw: Reals, out: Floats) -> None:
-    """`out[design][wind]` in GWh, for `x[design]`, `y[design]` and `yaw[design][wind]`.
+def energies(farm: Farm, block: Block, x: Reals, y: Reals, yaw: Reals, local: Floats, out: Floats) -> None:
+    """`out[design][wind]` in GWh, for `x[design]`, `y[design]`, `yaw[design][wind]` and `local[design]`.
 
     Designs and winds share the lanes. Designs run fastest: as a swarm closes in they come to look alike,
     and lanes that hold the same wind can then skip the same far pairs.
@@ -212,10 +240,34 @@ def energies(farm: Farm, block: Block, x: Reals, y: Reals, yaw: Reals, out: Floa
             for lane in range(lanes):
                 wind, design = divmod(np.uint32(min(first + lane, total - 1)), designs)
                 write(block, lane, b.YAW, yaw[design, wind if yaw.shape[1] == winds else np.uint32(0)])
+                if farm.local_slot:
+                    _localise(farm, block, lane, np.int64(wind), local[design])
             run(farm, block, b.NOTHING)
             for lane in range(min(lanes, total - first)):
                 wind, design = divmod(np.uint32(first + lane), designs)
                 out[design, wind] += sample_weight * farm.weight[wind] * lane_power(farm, block, lane)
+
+
+@kernel
+def _add_local_slopes(
+    farm: Farm,
+    block: Block,
+    back: Reals,
+    lane: int,
+    wind: int,
+    weight: float,
+    local: Floats,
+    by_position: Floats,
+) -> None:
+    """What a turbine gains by moving into a faster wind, or to where this wind blows more often."""
+    own = local[int(farm.local_winds[wind, 0])]
+    for i in range(len(farm.counts)):
+        by_speed_up = weight * back[slot(block, i, lane, farm.local_slot), lane]
+        by_change = weight * farm.local_winds[wind, 2] * block.work[slot(block, i, lane, b.POWER), lane]
+        by_change *= worth(farm, block, i, lane) > 0
+        for axis in range(2):
+            at = 2 + 2 * axis
+            by_position[axis, i] += by_speed_up * own[i, at + SPEED_UP] + by_change * own[i, at + CHANGE]
 
 
 @kernel
@@ -241,7 +293,7 @@ def slopes(
             for lane, wind in enumerate(some):
                 aep += sample_weight * farm.weight[wind] * lane_power(farm, block, lane)
                 for i in range(count):
-                    back[slot(block, i, lane, b.POWER), lane] = farm.counts[i]
+                    back[slot(block, i, lane, b.POWER), lane] = worth(farm, block, i, lane)
             call(
                 backward,
                 (address(block.work), count, table, power, ct, tilt, address(back), address(block.sources)),
@@ -252,6 +304,8 @@ def slopes(
                     farm.sin[sample, wind],
                     farm.cos[sample, wind],
                 )
+                if farm.local_slot:
+                    _add_local_slopes(farm, block, back, lane, wind, weight, design[4], by_position)
                 for i in range(count):
                     along = weight * back[slot(block, i, lane, b.ALONG), lane]
                     across = weight * back[slot(block, i, lane, b.ACROSS), lane]

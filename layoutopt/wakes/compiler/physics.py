@@ -24,6 +24,7 @@ class Physics(NamedTuple):
     veer: float
     floating: bool = False  # some turbine's tilt changes with the wind
     blockage: bool = False
+    local: bool = False  # each turbine has a free speed of its own
 
 
 class Slots:
@@ -63,6 +64,8 @@ class Slots:
         self.source_type = take(len(TypeRow._fields) * physics.mixed)
         self.induction = take(len(Induction._fields) * physics.blockage)
         self.blockage = take(physics.blockage)  # the m/s that it takes at this rotor
+        # Its free speed over the wind's, and the wind's probability there over the farm's weight for it.
+        self.local = take(2 * physics.local)
         self.row = next(numbers) | 1  # odd, so that rows do not compete for the same cache sets
 
 

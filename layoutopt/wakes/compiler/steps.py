@@ -52,6 +52,7 @@ class Steps:
             self.model.constants, (self.tracer.constant(table, k) for k in range(count))
         )
         self.types = self.tracer.offset(table, count)
+        self._speed_ups: dict[int, Value] = {}
         self.largest = {
             self.slots.felt[name] for one in self.model.accumulators if one.largest for name in one.names
         }
@@ -69,9 +70,16 @@ class Steps:
             return TypeRow(*self._load(address, slots))
         return TypeRow(*(self.tracer.constant(self.types, 1 + k) for k in range(_TYPE_COLUMNS)))
 
-    def _free(self) -> list[Value]:
+    def _speed_up(self, row: Code) -> Value:
+        """The turbine's free speed over the wind's. One load serves, so that its slope is in one place."""
+        if self.physics.local and id(row) not in self._speed_ups:
+            self._speed_ups[id(row)] = self.tracer.load(row, self.slots.local[0])
+        return self._speed_ups.get(id(row), 1.0)
+
+    def _free(self, row: Code) -> list[Value]:
         """The undisturbed speed at each rotor point."""
-        speeds = dict(zip(self.rule.levels, self._load(self.header, self.slots.free), strict=True))
+        levels = (speed * self._speed_up(row) for speed in self._load(self.header, self.slots.free))
+        speeds = dict(zip(self.rule.levels, levels, strict=True))
         return [speeds[z] for _, z, _ in self.rule.points]
 
     def _mean(self, values: list[Value]) -> Value:
@@ -161,7 +169,7 @@ class Steps:
                 slots.sums, [self._mean(deficits)] if slots.pooled else felt.values(), strict=True
             ):
                 terms[slot] = self.superposition.term(strength * deficit)
-            points = zip(self.rule.points, deficits, self._free(), strict=True)
+            points = zip(self.rule.points, deficits, self._free(target), strict=True)
             losses = [(weight, deficit * free) for (_, _, weight), deficit, free in points]
         for accumulator in model.accumulators:
             if accumulator.everywhere == everywhere:
@@ -242,6 +250,7 @@ class Steps:
             free = (
                 self.tracer.load(self.header, b.WIND_SPEED)
                 * self._type(source, slots.source_type).hub_profile
+                * self._speed_up(source)
             )
             loss = blockage.signed_loss(induction, hub, self.model, wake, self.constants)
             self.tracer.add_to(target, slots.blockage[0], free * loss)
@@ -254,7 +263,7 @@ class Steps:
                 return self._mean(speeds)
             return self._mean([np.maximum(speed, 0.0) ** 3 for speed in speeds]) ** (1 / 3)
 
-        free, behind = self._free(), self.superposition.speed
+        free, behind = self._free(row), self.superposition.speed
         if self.slots.pooled:
             speed = behind(average(free), sums[0])
         else:
@@ -305,7 +314,8 @@ class Steps:
         turbulence = (
             np.sqrt(ambient**2 + felt[ADDED_TURBULENCE] ** 2) if ADDED_TURBULENCE in felt else ambient
         )
-        free_speed, setting = wind_speed * own.hub_profile, own.setting(self.physics.veer)
+        free_speed = wind_speed * own.hub_profile * self._speed_up(row)
+        setting = own.setting(self.physics.veer)
         wake = model.wake(
             Source(ct, yaw, tilt, tilt_ratio, speed, free_speed, turbulence, ambient, felt, setting),
             constants,
@@ -330,6 +340,7 @@ class Steps:
         tracer, row_back = self.tracer, self.tracer.builder.add(row, shift)
         gathered, controls, _, found = self._operate(row, curves)
         seeds = [(found[slot], tracer.load(row_back, slot)) for slot in (b.SPEED, b.POWER, *self.slots.wake)]
-        slopes = tracer.gradient(seeds, [*controls, *gathered.values()])
+        slopes = tracer.gradient(seeds, [*controls, *gathered.values(), *self._speed_ups.values()])
         self._store(row_back, (b.YAW, b.INDUCTION), slopes)
         self._store(header_back, gathered, slopes[2:])
+        self._store(row_back, self.slots.local[:1], slopes[-1:])
