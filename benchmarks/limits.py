@@ -1,4 +1,4 @@
-"""What a limit on turbulence costs, and a large grid: `python benchmarks/limits.py ROWP_Regular_System.yaml`."""
+"""A large grid, and the cost of a turbulence limit: `python benchmarks/limits.py ROWP_Regular_System.yaml`."""
 
 import json
 import sys

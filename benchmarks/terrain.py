@@ -31,7 +31,7 @@ def parque(wake: str, step_deg: float = STEP_DEG) -> Case:
 
 
 def pywake_on_grid(case: Case):
-    """Rule S: the speed-up is A over its mean, and the rose's own A stays, or the terrain would count twice."""
+    """Rule S: the speed-up is A over its mean, so A is that mean, or the terrain would count twice."""
     import xarray
     from py_wake.literature.turbopark import Nygaard_2022
     from py_wake.site import XRSite

@@ -136,7 +136,7 @@ class Inflow:
         places = np.column_stack([x_m, y_m])
         if self.nodes is None:
             return self._nearest(places)[0] <= POINT_REACH_M
-        return self.spans(places) & (self.at(x_m, y_m, self.known * 1.0) > 1e-3)
+        return self.spans(places) & (self.at(x_m, y_m, self.known.astype(float)) > 1e-3)
 
     def spans(self, places: Floats) -> Bools:
         """Whether each place lies within the grid's edge."""

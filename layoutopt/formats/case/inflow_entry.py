@@ -59,7 +59,7 @@ def inflow_to_dict(inflow: Inflow, designs: Sequence[Design] = ()) -> dict[str, 
         "thinned": True,
         "stride": stride,
         "values": _packed(values[source[0][coarse], source[1][coarse]]),
-        "known": _packed(inflow.known[..., None, None] * 1.0),
+        "known": _packed(inflow.known[..., None, None].astype(float)),
         "exact_nodes": exact.T.tolist(),
         "exact_values": _packed(values[tuple(exact)][None]),
     }

@@ -193,7 +193,7 @@ def _any_loaded(
         for k in range(count):
             rank[k] = loudness(loads, region.movable[0], points[0, k], points[1, k])
         for _ in range(count):
-            k, turbine = np.argmin(rank[:count]), region.movable[placed]
+            k, turbine = int(np.argmin(rank[:count])), region.movable[placed]
             rank[k], x[turbine], y[turbine] = np.inf, points[0, k], points[1, k]
             if not excess_at(loads, x, y, turbine, x[turbine], y[turbine], 0.0):
                 load(loads, x, y, turbine)

@@ -68,8 +68,8 @@ def plot_turbulence(designs: Mapping[str, Result]) -> Figure:
     axes.axhline(1, color=RED, lw=1.2, label="limit")
     named = places[:: -(-case.count // 50)]
     axes.set_xticks(named, [as_text(shortened(case.names[i], 12)) for i in named], rotation=90)
-    for label, i in zip(axes.get_xticklabels(), named, strict=True):
-        label.set_style("italic" if case.fixed[i] else "normal")
+    for tick, i in zip(axes.get_xticklabels(), named, strict=True):
+        tick.set_fontstyle("italic" if case.fixed[i] else "normal")
     axes.set_xlim(-0.7, case.count - 0.3)
     existing = "turbine (existing ones in italics)" if case.fixed.any() else "turbine"
     dress(

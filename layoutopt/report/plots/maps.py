@@ -165,8 +165,8 @@ def draw_names(axes: Axes, names: Sequence[str], x_m: Floats, y_m: Floats) -> No
 
 def draw_dwellings(axes: Axes, case: Case) -> None:
     if case.noise is not None:
-        look = {"marker": "^", "facecolors": "white", "edgecolors": INK, "linewidths": 0.9}
-        axes.scatter(case.noise.x_m, case.noise.y_m, 32, zorder=5, label="dwelling", **look)
+        x, y = case.noise.x_m, case.noise.y_m
+        axes.scatter(x, y, 32, "white", marker="^", edgecolors=INK, lw=0.9, zorder=5, label="dwelling")
 
 
 def _path(shape: shapely.Geometry) -> Path:
