@@ -1,4 +1,4 @@
-"""A large grid, and the cost of a turbulence limit: `python benchmarks/limits.py ROWP_Regular_System.yaml`."""
+"""A large grid, and a limit on turbulence: `python benchmarks/limits.py ROWP_Regular_System.yaml`."""
 
 import json
 import sys
@@ -14,8 +14,8 @@ from layoutopt import load_case, score
 from layoutopt.project.limits.margins import turbulence_ratio
 
 
-def plant_rows() -> list[list[str]]:
-    limited = load_case(sys.argv[1], turbulence_category="C")
+def plant_rows(wake: str) -> list[list[str]]:
+    limited = load_case(sys.argv[1], turbulence_category="C", wake=wake)
     free, given = replace(limited, turbulence_category=None), score(limited).aep_gwh
     ratio = turbulence_ratio(limited, limited.start)
     rows = [["The published grid", f"{given:.2f}", "", str((ratio > 1).sum()), f"{ratio.max():.3f}", ""]]
@@ -44,12 +44,12 @@ def grid_rows(folder: Path) -> list[list[str]]:
     np.savetxt(boundary := folder / "site.csv", corners, "%d", ",", header="x,y", comments="")
     inputs = {"turbine": "V112", "wind": grid, "boundary": boundary, "count": 40}
     flags = [word for key, value in inputs.items() for word in (f"--{key}", value)] + ["--no-plots", "--json"]
+    scored = wfopt("aep", *flags, "--out", folder / "out")  # first, since a child's peak counts its parent's
     case, loading = timed(lambda: load_case(**inputs))
     plain, seconds = replace(case, inflow=None), {}
     for label, one in (("grid", case), ("plain", plain)):
         warm_up(one, "joint")
         seconds[label] = [searched(one, "joint", effort=effort)[1] for effort in ("quick", "normal")]
-    scored = wfopt("aep", *flags, "--out", folder / "out")
     again = json.loads(wfopt("aep", "--case", folder / "out", "--no-plots", "--json").printed)["aep_gwh"]
     rows = [
         [f"Loading the file of {grid.stat().st_size / 1e6:.0f} MB", duration(loading)],
@@ -76,4 +76,5 @@ if __name__ == "__main__":
         title = "A grid of 500 × 500 points and 16 sectors, all of it on the site, with 40 turbines"
         table(title, ["", "Measured"], grid_rows(Path(scratch)))
     header = ["Layout", "GWh: median (range) of 3 seeds", "Gain", "Turbines over C", "Worst ratio", "Time"]
-    table("The 740 MW plant with no yaw, on `gauss`", header, plant_rows())
+    for wake in ("gauss", "park"):
+        table(f"The 740 MW plant with no yaw, on `{wake}`", header, plant_rows(wake))

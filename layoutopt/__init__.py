@@ -9,6 +9,12 @@ from typing import TYPE_CHECKING, Any
 from layoutopt.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from layoutopt.control.api import run_tracking as run_tracking
+    from layoutopt.control.plant.interface import WindSeries as WindSeries
+    from layoutopt.control.run import run_control as run_control
+    from layoutopt.control.settings import ControlSettings as ControlSettings
+    from layoutopt.control.table.drive import YawDrive as YawDrive
+    from layoutopt.control.table.run import run_yaw_table as run_yaw_table
     from layoutopt.farm import Case as Case
     from layoutopt.farm import Curve as Curve
     from layoutopt.farm import Design as Design
@@ -31,6 +37,12 @@ if TYPE_CHECKING:
     from layoutopt.wakes import score as score
 
 _NAMES = {
+    "control.api": "run_tracking",
+    "control.plant.interface": "WindSeries",
+    "control.run": "run_control",
+    "control.settings": "ControlSettings",
+    "control.table.drive": "YawDrive",
+    "control.table.run": "run_yaw_table",
     "farm": "Case Curve Design InputError Result Score Site Turbine WakeSettings WindRose",
     "formats.results.export": "save_result",
     "formats.case.load": "load_case",

@@ -17,7 +17,7 @@ from layoutopt.commands.options import (
 )
 
 # The keys, but for `workers`, are the fields of `ControlSettings`.
-_COMMON = [
+_STEADY = [
     flag(
         "--direction",
         "direction_deg",
@@ -27,13 +27,17 @@ _COMMON = [
         multiple=True,
     ),
     flag("--speed", "speed_ms", "MS", "Wind speed at hub height."),
-    flag("--noise", "noise", "FRACTION", "Standard deviation of each power meter (default 0)."),
+    flag("--noise", "noise", "FRACTION", "Standard deviation of each meter's reading (default 0)."),
+]
+_COMMON = [
     flag("--seed", "seed", "N", "The same seed gives the same result (default 0).", click.IntRange(0)),
     flag("--workers", "workers", "N", "Cores to use (default: all).", click.IntRange(1)),
 ]
-_MAXIMISERS = [
+_SERIES = [
     flag("--wind-series", "wind_series", "FILE", "A changing wind: time, direction and speed.", str),
-    flag("--hours", "hours", "H", "Time to simulate (default 700, or the whole series)."),
+    flag("--hours", "hours", "H", "Time to simulate (default: the whole series, or 700; table: 720)."),
+]
+_MAXIMISERS = [
     flag("--trials", "trials", "N", "Independent runs, for statistics (default 1).", int),
     flag(
         "--offline", "offline", "TURBINES", "Failed turbines: names, or numbers from 1.", str, multiple=True
@@ -80,7 +84,25 @@ _MPC = [
     ),
     flag("--all-sectors", "all_sectors", None, "Partition for each of the twelve 30° sectors."),
 ]
-_SECTIONS = {"Control": _COMMON, "Power maximisers": _MAXIMISERS, "Power tracking (mpc)": _MPC}
+# The keys are the fields of `YawDrive`, `wander_deg` and `ideal`.
+_TABLE = [
+    flag("--yaw-rate", "rate_deg_s", "DEG_S", "Speed of the yaw drive (default 0.3)."),
+    flag("--dead-band", "dead_band_deg", "DEG", "Error at which the drive starts (default 8)."),
+    flag("--hysteresis", "hysteresis_deg", "DEG", "Before another direction's yaw is taken (default 2)."),
+    flag("--vane-filter", "vane_filter_s", "S", "Time constant of the vane's filter (default 35)."),
+    flag("--vane-noise", "vane_noise_deg", "DEG", "Of each second's reading (default 5)."),
+    flag("--vane-bias", "vane_bias_deg", "DEG", "Spread of the turbines' lasting errors (default 0)."),
+    flag("--wander", "wander_deg", "DEG", "Of the direction about a record's mean (default 3)."),
+    flag("--ideal", "ideal", None, "Start from an ideal drive and vane, in a wind that does not wander."),
+]
+_SECTIONS = {
+    "Control": [*_STEADY, *_SERIES, *_COMMON],
+    "Power maximisers": _MAXIMISERS,
+    "Yaw table (table)": _TABLE,
+    "Power tracking (mpc)": _MPC,
+}
+# For each method that runs on its own: its flags, the others that it takes, and what it does.
+_ALONE = {"mpc": (_MPC, _STEADY, "follows a demand"), "table": (_TABLE, _SERIES, "runs a design's own yaw")}
 
 
 @click.command(cls=Command, params=[*headed(_SECTIONS)])
@@ -91,27 +113,36 @@ def control(methods: tuple[str, ...], inputs: dict[str, Any], output: Output, **
     """Run a farm controller, or compare several.
 
     \b
-    dpso           distributed particle swarms on a wake model, with power limits
+    table          a design's yaw table, run through a real yaw drive
+    dpso           distributed particle swarms, with power limits; baseline governors
     mr-spsa        multi-resolution SPSA on measured power; baselines spsa, game, mppt
     algt           adaptive game theory over yaw and induction; baseline cobyla
-    algt-limited   the same, where each turbine sees only its own power
+    algt-limited   the same, where each turbine sees only its own power; baseline random-yaw
     mpc            follows the grid's demand with the largest reserve
 
-    Each takes its paper's wake model unless --wake gives another. For example:
+    They run on the case's own turbines and wake model. On the papers' built-in cases, each has its paper's.
 
     \b
+    wfopt control table --case outputs/design
     wfopt control mr-spsa spsa --case HornsRev1 --direction 270 --speed 8
     """
     from layoutopt.farm import InputError
 
     given = only_given(flags)
     names = list(dict.fromkeys(name.lower() for text in methods for name in text.split(",") if name))
-    if "mpc" in names and len(names) > 1:
-        raise InputError("mpc follows a demand and the other methods maximise power; run it on its own")
-    foreign, fault = (_MAXIMISERS, "is not for mpc") if "mpc" in names else (_MPC, "is only for mpc")
-    for option in foreign:
-        if option.name in given:
-            raise InputError(f"{option.opts[0]} {fault}; leave it out")
+    for name, (own, shared, job) in _ALONE.items():
+        if name in names and len(names) > 1:
+            raise InputError(f"{name} {job} and the other methods maximise power; run it on its own")
+        foreign = (
+            [one for one in headed(_SECTIONS) if one not in (*own, *shared, *_COMMON)]
+            if name in names
+            else own
+        )
+        for option in foreign:
+            if option.name in given:
+                raise InputError(
+                    f"{option.opts[0]} is {'not' if name in names else 'only'} for {name}; leave it out"
+                )
     from layoutopt.commands.control_run import run_methods  # brings in numba
 
     run_methods(names, inputs, given, output)

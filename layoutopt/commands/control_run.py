@@ -8,6 +8,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any, Generic, TypeVar
 
+import layoutopt.cases
 from layoutopt.commands.console import Output, muted
 from layoutopt.commands.options import read_case, warn_of_violations
 from layoutopt.commands.progress import progress_display
@@ -20,6 +21,8 @@ from layoutopt.control.plant.graph import in_wind
 from layoutopt.control.run import run_control
 from layoutopt.control.scenario import steady_winds
 from layoutopt.control.settings import ControlSettings
+from layoutopt.control.table.drive import IDEAL, YawDrive
+from layoutopt.control.table.run import TableResult, run_yaw_table
 from layoutopt.farm import Case, InputError, notice
 from layoutopt.farm.checks import at_most
 from layoutopt.farm.limits import MAX_DIRECTIONS
@@ -30,14 +33,18 @@ from layoutopt.formats.control.maximisers import CONTROL_FILES, control_files
 from layoutopt.formats.control.mpc import TRACKING_FILES, tracking_files
 from layoutopt.formats.control.partitions import load_partitions, save_partitions
 from layoutopt.formats.control.wind_series import read_wind_series
+from layoutopt.formats.control.yaw_drive import TABLE_FILES, table_files
+from layoutopt.formats.parsing.builtin import resolve
 from layoutopt.formats.results.names import default_name
 from layoutopt.optimize.runtime.workers import local_cores
 from layoutopt.report.tables.control import CONTROL_PLOTS, control_tables
 from layoutopt.report.tables.mpc import TRACKING_PLOTS, tracking_tables
 from layoutopt.report.tables.table import TextTable
-from layoutopt.wakes.settings import WITH_VORTICES
+from layoutopt.report.tables.yaw_drive import TABLE_PLOTS, table_tables
+from layoutopt.wakes.settings import mention_cautions
 
 Run = TypeVar("Run")
+PAPER_CASES = ("grid81", "grid196", "HornsRev1", "grid6", "grid42")
 
 
 @dataclass(frozen=True)
@@ -54,21 +61,36 @@ class _Job(Generic[Run]):
 
 def run_methods(names: list[str], inputs: dict[str, Any], given: dict[str, Any], output: Output) -> None:
     """`inputs` are the flags of the case, and `given` those of the controllers."""
-    tracks = names == ["mpc"]
+    tracks, workers = names == ["mpc"], min(given.pop("workers", local_cores()), local_cores())
+    if names == ["table"]:
+        case = _plain(read_case(inputs))
+        return _deliver(_table(case, output, workers, **given), case, names, output)
     wakes = ["park"] if tracks else [method_named(name).wake for name in names or [""]]
-    if len(set(wakes)) > 1 and "wake" not in inputs:
-        notice(f"all methods run on {wakes[0]}, the model of {names[0]}, so that they compare; see --wake")
-    workers = min(given.pop("workers", local_cores()), local_cores())
+    if _is_papers_case(inputs):
+        if len(set(wakes)) > 1 and "wake" not in inputs:
+            notice(
+                f"all methods run on {wakes[0]}, the model of {names[0]}, so that they compare; see --wake"
+            )
+        inputs = {"wake": wakes[0]} | inputs
+        given["turbine_model"] = given.get("turbine_model", "auto").replace("auto", "paper")
     settings = _settings(
         {key.name: given.pop(key.name) for key in fields(ControlSettings) if key.name in given}
     )
     if tracks and len(settings.direction_deg) > 1:
         raise InputError("mpc runs in one wind; give one --direction")
-    case = _case(inputs, wakes[0], settings)
+    case = _case(inputs, settings)
     if tracks:
         _deliver(_tracking(case, settings, output, **given), case, names, output)
     else:
         _deliver(_maximising(case, settings, output, names, workers), case, names, output)
+
+
+def _is_papers_case(inputs: dict[str, Any]) -> bool:
+    """One of the papers' own farms, with no turbine or layout of the user's."""
+    if "source" not in inputs or inputs.keys() & {"turbine", "layout", "count", "diameter_m", "hub_height_m"}:
+        return False
+    path = resolve("cases", inputs["source"])
+    return path.stem in PAPER_CASES and path.parent == Path(layoutopt.cases.__file__).parent
 
 
 def _deliver(job: _Job[Run], case: Case, names: list[str], output: Output) -> None:
@@ -89,11 +111,45 @@ def _maximising(
     def run() -> ControlResult:
         with progress_display(output) as update:
             return run_control(
-                case, names, settings, workers, lambda done: update("running", done, ", ".join(names), None)
+                case,
+                names,
+                settings,
+                workers=workers,
+                progress=lambda done: update("running", done, ", ".join(names), None),
             )
 
     files = control_names(output, CONTROL_FILES, CONTROL_PLOTS)
     return _Job(run, files, control_files, control_tables, CONTROL_PLOTS, "control:control_plots")
+
+
+def _table(
+    case: Case,
+    output: Output,
+    workers: int,
+    ideal: bool = False,
+    wind_series: str | None = None,
+    **given: Any,
+) -> _Job[TableResult]:
+    own = {key.name: given.pop(key.name) for key in fields(YawDrive) if key.name in given}
+    drive, series = (
+        replace(IDEAL if ideal else YawDrive(), **own),
+        read_wind_series(wind_series) if wind_series else None,
+    )
+    given = {"wander_deg": 0.0} | given if ideal else given
+
+    def run() -> TableResult:
+        with progress_display(output) as update:
+            return run_yaw_table(
+                case,
+                drive,
+                wind_series=series,
+                workers=workers,
+                progress=lambda done: update("running", done, "table", None),
+                **given,
+            )
+
+    names = control_names(output, TABLE_FILES, TABLE_PLOTS)
+    return _Job(run, names, table_files, table_tables, TABLE_PLOTS, "yaw_drive:table_plots")
 
 
 def _tracking(
@@ -198,7 +254,7 @@ def _neighbourhood(text: str) -> tuple[float, float]:
     return along, across
 
 
-def _case(inputs: dict[str, Any], wake: str, settings: ControlSettings) -> Case:
+def _case(inputs: dict[str, Any], settings: ControlSettings) -> Case:
     """A layout and a turbine need no rose where the flags give the wind."""
     series = settings.wind_series
     directions = series.direction_deg[:1] if series else settings.direction_deg
@@ -207,20 +263,18 @@ def _case(inputs: dict[str, Any], wake: str, settings: ControlSettings) -> Case:
     # Any plain rose can carry the flags for the air until its winds are replaced.
     carrier = {"wind": "IEA37", "direction_step_deg": 22.5, "turbulence": DEFAULT_TURBULENCE}
     with muted(SPREADING):  # a controller meets one wind at a time, however fine the rose is
-        case = read_case((carrier if windless else {}) | {"wake": wake} | inputs)
+        case = read_case((carrier if windless else {}) | inputs)
     if windless:
         count = len(directions)
         winds = {"direction_deg": directions, "speed_ms": [speed] * count, "probability": [1 / count] * count}
         case = replace(case, rose=case.rose.take([0] * count, name="", **winds))
     if case.direction_sigma_deg:
         notice("the direction's sigma is not used: a controller runs in one certain wind at a time")
-    if case.wake.blockage:
-        notice("blockage is not used: the controllers' plants have none")
-        case = replace(case, wake=replace(case.wake, blockage=False))
-    if case.wake.model in WITH_VORTICES:
-        notice("the controllers' wind has no shear, so the vortices never decay, which overstates steering")
-    if case.yaw_range_deg or case.yaw_speeds_ms:
-        notice(f"controllers have one yaw limit for both signs and all speeds, here ±{case.max_yaw_deg:g}°")
+    return _plain(case)
+
+
+def _plain(case: Case) -> Case:
+    mention_cautions(case, yawed=False)
     if case.project or case.grid:
         notice("costs and --grid are not used: a controller runs the layout as it stands, for power")
         case = replace(case, project=None, objective="aep", grid=False)

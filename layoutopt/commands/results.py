@@ -87,17 +87,17 @@ def deliver_control(
     files: Files,
     tables: Sequence[TextTable],
     plot_files: Sequence[str],
-    draw: Callable[[], Sequence["Figure"]],
+    draw: Callable[[], Sequence["Figure | None"]],
     folder: ResultFolder,
     output: Output,
 ) -> None:
-    """Save and show a controller's run. `draw` gives the figures for the first of `plot_files`."""
+    """Save and show a controller's run. `draw` gives a figure or None for each of `plot_files`."""
     with _saved(files, folder, output, keep_checkpoint=False) as folder:
         output.show(tables)
         if not output.no_plots:
             from layoutopt.report.plots.style import figure_bytes
 
-            folder.add(dict(zip(plot_files, map(figure_bytes, draw()), strict=False)))
+            folder.add({name: figure_bytes(one) for name, one in zip(plot_files, draw(), strict=True) if one})
         output.say(f"Saved in {folder.path}")
         output.show_json(data)
 

@@ -7,8 +7,14 @@ from pkgutil import resolve_name
 
 import numpy as np
 
-from layoutopt.control.dpso.controller import Knowledge, dpso
-from layoutopt.control.model_free.topology import Learner, Topology, learn_by_sector, topology_of
+from layoutopt.control.dpso.controller import EAGER_VISITS, dpso, first_order
+from layoutopt.control.dpso.knowledge import Knowledge
+from layoutopt.control.model_free.cobyla import cobyla
+from layoutopt.control.model_free.topology import Learner, Topology, topology_of
+from layoutopt.control.plant.bins import Learning, learn
+from layoutopt.control.plant.disc import GreedyCurves
+from layoutopt.control.plant.graph import in_wind
+from layoutopt.control.plant.interface import Plant, Wind
 from layoutopt.control.plant.simulation import Simulation
 from layoutopt.control.settings import ControlSettings
 from layoutopt.farm import InputError
@@ -19,72 +25,94 @@ Driver = Callable[[Simulation, ControlSettings, np.random.Generator], None]
 @dataclass(frozen=True)
 class Method:
     drive: Driver
-    wake: str  # its paper's model
+    wake: str  # its paper's model, for the papers' own cases
     uses: tuple[str, ...] = ()  # the settings that only some methods read
     yaws: bool = False
     random: bool = True
     settles: bool = True  # otherwise it is judged by its average over time
     batch: int = 64  # trials side by side
     steady_wind_only: bool = False
+    baseline: str | None = None  # a simpler method, whose power is always given beside its own
 
     @property
     def holds_limits(self) -> bool:
         return "power_limit_mw" in self.uses
 
 
-def _model_free(learner: str, local: bool = False) -> Driver:
-    """`learner` is `file:function` in model_free/. It gets the meters and the topology, never the farm."""
-    learn: Learner = resolve_name(f"layoutopt.control.model_free.{learner}")
+def _topology(simulation: Simulation, settings: ControlSettings, wind: Wind, local: bool) -> Topology:
+    farm, size = simulation.farm, settings.area_size if local else None
+    return topology_of(in_wind(farm.case, *wind), size, farm.yaw_limits_deg, settings.share_mood)
+
+
+def _model_free(name: str, local: bool = False) -> Driver:
+    """`name` is `file:function` in model_free/. It gets the meters and the topology, never the farm."""
+    learner: Learner = resolve_name(f"layoutopt.control.model_free.{name}")
 
     def drive(simulation: Simulation, settings: ControlSettings, rng: np.random.Generator) -> None:
-        def topology() -> Topology:
-            return topology_of(simulation.farm, settings.area_size if local else None, settings.share_mood)
+        def start(wind: Wind, plant: Plant) -> Learning:
+            steps = learner(plant, _topology(simulation, settings, wind, local), rng)
+            order = next(steps)
+            while True:
+                order = steps.send((yield order).power_mw)
 
-        learn_by_sector(learn, simulation.plant, topology, rng)
-        simulation.hold()
+        learn(simulation, start, rng)
 
     return drive
 
 
-def _distributed(simulation: Simulation, settings: ControlSettings, rng: np.random.Generator) -> None:
-    """Solve anew in each wind."""
-    cap_mw = settings.power_limit_mw or np.inf
-    while True:
-        farm = simulation.farm
-        knowledge = Knowledge(farm.case, settings.neighbourhood_diameters)
-        operate = partial(simulation.operate, cap_mw=cap_mw)
-        for _ in dpso(knowledge, operate, simulation.shape[0], farm.rated_mw, cap_mw, rng):
-            if simulation.farm is not farm:
-                break
-        if simulation.farm is farm:
-            simulation.hold()
+def _cobyla(simulation: Simulation, settings: ControlSettings, rng: np.random.Generator) -> None:
+    plant, topology = (
+        Plant(simulation.shape, simulation.adopt),
+        _topology(simulation, settings, simulation.farm.wind, True),
+    )
+    cobyla(plant, topology, lambda order: simulation.measure(order).power_mw)
+    simulation.hold()
+
+
+def _distributed(
+    simulation: Simulation, settings: ControlSettings, rng: np.random.Generator, swarms: bool = True
+) -> None:
+    farm, cap_mw = simulation.farm, settings.power_limit_mw or np.inf
+    curves = GreedyCurves(farm.case)
+
+    def start(wind: Wind, plant: Plant) -> Learning:
+        knowledge = (
+            Knowledge(in_wind(farm.case, *wind), settings.neighbourhood_diameters, curves) if swarms else None
+        )
+        path = [] if simulation.timeline.changes else simulation.swarm_path
+        return dpso(plant, knowledge, farm.rated_mw, cap_mw, rng, path)
+
+    learn(simulation, start, rng, first_order(simulation.shape, cap_mw), EAGER_VISITS)
 
 
 _in_areas = partial(_model_free, local=True)
 
 METHODS = {
-    "dpso": Method(_distributed, "park-law", ("power_limit_mw", "neighbourhood_diameters"), batch=8),
+    "dpso": Method(
+        _distributed, "park-law", ("power_limit_mw", "neighbourhood_diameters"), batch=8, baseline="governors"
+    ),
+    "governors": Method(partial(_distributed, swarms=False), "park-law", ("power_limit_mw",), random=False),
     "mr-spsa": Method(_model_free("spsa:mr_spsa"), "park"),
     "spsa": Method(_model_free("spsa:spsa"), "park"),
     "game": Method(_model_free("game:game"), "park"),
     "mppt": Method(_model_free("mppt:mppt"), "park", random=False),
     "algt": Method(_in_areas("algt:algt"), "gauss", ("area_size",), yaws=True),
     "algt-limited": Method(
-        _in_areas("algt_limited:algt_limited"), "gauss", ("area_size", "share_mood"), yaws=True, settles=False
-    ),
-    "cobyla": Method(
-        _in_areas("cobyla:cobyla"),
+        _in_areas("algt_limited:algt_limited"),
         "gauss",
-        ("area_size",),
+        ("area_size", "share_mood"),
         yaws=True,
-        random=False,
-        batch=1,
-        steady_wind_only=True,
+        settles=False,
+        baseline="random-yaw",
+    ),
+    "random-yaw": Method(_model_free("algt_limited:random_yaw"), "gauss", yaws=True, settles=False),
+    "cobyla": Method(
+        _cobyla, "gauss", ("area_size",), yaws=True, random=False, batch=1, steady_wind_only=True
     ),
 }
 
 
 def method_named(name: str) -> Method:
     if name not in METHODS:
-        raise InputError(f"unknown control method {name!r}; choose from {', '.join(METHODS)}, mpc")
+        raise InputError(f"unknown control method {name!r}; choose from {', '.join(METHODS)}, mpc, table")
     return METHODS[name]

@@ -34,11 +34,12 @@ class Spread(NamedTuple):
 class Outcome:
     """One method in one wind, or in a series of winds. Each turbine's figures are from the median trial.
 
-    Power is that of the last set-points; or, if `averaged`, the average over the simulated time.
+    Power is that of the last set-points; or, if `averaged`, the average over the simulated time. A method
+    that never settles in a steady wind gives typical set-points, whose power is nearest to that average.
     """
 
     method: str
-    wind: Wind  # the last, of a series
+    wind: Wind  # of a series, the middle of the bin that it visits most
     averaged: bool
     induction: Floats  # 0 for a turbine that is offline
     yaw_deg: Floats
@@ -53,6 +54,10 @@ class Outcome:
     measurements: int
     seconds: float
     details: dict[str, float]  # figures that only this method has
+    # Of a method that never settles: the mean induction, the mean yaw, and the yaw's standard deviation.
+    mean_set_points: Floats | None = None
+    by_bin: tuple[tuple[Wind, Floats, Floats], ...] = ()  # in a changing wind: each bin's induction and yaw
+    swarm_mw: Floats | None = None  # the plant's power, were the swarms to stop after each few iterations
 
     @property
     def power_mw(self) -> float:

@@ -7,49 +7,35 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from layoutopt.control.dpso.controller import neighbours
+from layoutopt.control.dpso.knowledge import neighbours
 from layoutopt.control.methods import METHODS, method_named
 from layoutopt.control.outcome import ControlResult, Outcome, PowerHistory, has_gain
+from layoutopt.control.plant.graph import in_wind
 from layoutopt.control.plant.interface import TimeUp
-from layoutopt.control.plant.optimum import Optimum, optimum
+from layoutopt.control.plant.optimum import Optimum, optima_mw, optimum
 from layoutopt.control.plant.simulation import Simulation, Timeline
+from layoutopt.control.plant.trials import Trial, average_so_far, history_rows, trials_of
 from layoutopt.control.scenario import Scenario
 from layoutopt.control.settings import ControlSettings
-from layoutopt.farm import Case, Floats, Ints, notice
+from layoutopt.farm import Case, Floats, notice
 from layoutopt.wakes.model import GREEDY_INDUCTION
 
-CONVERGED = 0.9  # of the final gain
-HISTORY_POINTS = 300
 _FULL = (np.inf, np.inf)
-
-
-class _Trials(NamedTuple):
-    """What is kept of a simulation. Each has a row for each trial."""
-
-    induction: Floats
-    yaw_deg: Floats
-    power_mw: Floats
-    average_mw: Floats
-    convergence_h: Floats
-    history_mw: Floats
-    quota_mw: Floats
-    measurements: Ints
-    seconds: Floats
 
 
 def run_control(
     case: Case,
     methods: str | Sequence[str],
     settings: ControlSettings | None = None,
+    *,
     workers: int = 1,
     progress: Callable[[float], None] = lambda fraction: None,
 ) -> ControlResult:
-    """Run each method on the case's layout and wake model. `workers` does not change the result."""
+    """Run each method on the case's own farm. `workers` does not change the result."""
     settings = settings or ControlSettings()
     names = tuple(dict.fromkeys([methods] if isinstance(methods, str) else methods))
     scenario = Scenario(case, {name: method_named(name) for name in names}, settings)
@@ -60,10 +46,11 @@ def run_control(
 
     with threadpool_limits(1):
         for line in map(scenario.timeline, scenario.winds):
-            trials = _run_all(names, line, settings, workers, report)
+            baselines = filter(None, (METHODS[name].baseline for name in names))
+            trials = _run_all(list(dict.fromkeys([*names, *baselines])), line, settings, workers, report)
             yaws = {name: METHODS[name].yaws for name in names}
             optima = {kind: _optima_mw(line, kind, settings, trials) for kind in set(yaws.values())}
-            outcomes += [_outcome(name, scenario, line, trials[name], optima[yaws[name]]) for name in names]
+            outcomes += [_outcome(name, scenario, line, trials, optima[yaws[name]]) for name in names]
     _remark(outcomes, settings)
     return ControlResult(case, settings, names, scenario.turbine_model, scenario.online, tuple(outcomes))
 
@@ -74,7 +61,7 @@ def _run_all(
     settings: ControlSettings,
     workers: int,
     report: Callable[[float], None],
-) -> dict[str, _Trials]:
+) -> dict[str, list[Trial]]:
     """Trials go in batches of a fixed size, each with its own random numbers, whichever thread runs it."""
     jobs = []
     for name in names:
@@ -83,7 +70,7 @@ def _run_all(
         jobs += [(name, first, min(method.batch, count - first)) for first in range(0, count, method.batch)]
     fractions, stop = np.zeros(len(jobs)), threading.Event()
 
-    def work(job: int) -> _Trials:
+    def work(job: int) -> list[Trial]:
         def tick(fraction: float) -> None:
             fractions[job] = fraction
             if stop.is_set():
@@ -100,26 +87,10 @@ def _run_all(
                 report(float(fractions.mean()))
         finally:
             stop.set()
-    batches = {
-        name: [f.result() for f, job in zip(futures, jobs, strict=True) if job[0] == name] for name in names
-    }
-    return {name: _Trials(*map(np.concatenate, zip(*parts, strict=True))) for name, parts in batches.items()}
-
-
-def _is_averaged(name: str, line: Timeline) -> bool:
-    return len(line.farms) > 1 or not METHODS[name].settles
-
-
-def _history_rows(line: Timeline) -> Ints:
-    """Measurements to keep, counted from 1, evenly on a logarithmic axis."""
-    return np.unique(np.geomspace(1, len(line.farm_index), HISTORY_POINTS).round().astype(int))
-
-
-def _average_so_far(line: Timeline, power_mw: Floats) -> Floats:
-    """From `[...][measurement]`, at the `_history_rows`."""
-    return (np.cumsum(power_mw * np.diff(line.time_s), axis=-1) / line.time_s[1:])[
-        ..., _history_rows(line) - 1
-    ]
+    found: dict[str, list[Trial]] = {name: [] for name in names}
+    for future, job in zip(futures, jobs, strict=True):
+        found[job[0]] += future.result()
+    return found
 
 
 def _run_batch(
@@ -129,95 +100,88 @@ def _run_batch(
     line: Timeline,
     settings: ControlSettings,
     tick: Callable[[float], None] = lambda fraction: None,
-) -> _Trials:
-    key = zlib.crc32(f"{name} {first} {line.farms[0].wind.direction_deg}".encode())
+) -> list[Trial]:
+    key = zlib.crc32(f"{name} {first} {line.farm.wind.direction_deg}".encode())
     own_rng, noise_rng = np.random.default_rng([settings.seed, key]).spawn(2)
     simulation, began = Simulation(line, count, settings.noise, noise_rng, tick), time.perf_counter()
     with suppress(TimeUp):
         METHODS[name].drive(simulation, settings, own_rng)
-    seconds = time.perf_counter() - began
-    known = np.isfinite(simulation.adopted_mw[:, 0])
-    adopted = simulation.adopted_mw[np.maximum.accumulate(np.arange(len(known)) * known)].T
-    gain = adopted - adopted[:, :1]
-    reached = (gain >= CONVERGED * gain[:, -1:]).argmax(axis=1)
-    average = simulation.energy_mj / line.time_s[-1]
-    if _is_averaged(name, line):
-        power, history = average, _average_so_far(line, simulation.delivered_mw.T)
-    else:
-        power, history = (
-            simulation.farm.solve(simulation.induction, simulation.yaw_deg)[0],
-            adopted[:, _history_rows(line)],
-        )
-    costs = np.full(count, simulation.measurements), np.full(count, seconds / count)
-    hours = line.time_s[reached] / 3600
-    return _Trials(
-        simulation.induction,
-        simulation.yaw_deg,
-        power,
-        average.sum(axis=1),
-        hours,
-        history,
-        simulation.quota_mw,
-        *costs,
-    )
+    return trials_of(simulation, METHODS[name].settles, time.perf_counter() - began)
 
 
-def _optima_mw(line: Timeline, yaws: bool, settings: ControlSettings, trials: dict[str, _Trials]) -> Floats:
+def _optima_mw(
+    line: Timeline, yaws: bool, settings: ControlSettings, trials: dict[str, list[Trial]]
+) -> Floats:
     """The optimum in each wind. A farm can always give less, so a cap simply cuts it off."""
-    rivals = []
-    for name, found in trials.items():
-        if not _is_averaged(name, line) and (yaws or not METHODS[name].yaws):
-            best = found.power_mw.sum(axis=1).argmax()
-            rivals.append(Optimum(found.power_mw[best].sum(), found.induction[best], found.yaw_deg[best]))
-    optima = [optimum(farm, farm.max_yaw_deg * yaws, rivals).power_mw for farm in line.farms]
-    return np.minimum(optima, settings.power_limit_mw or np.inf)
+    cap_mw = settings.power_limit_mw or np.inf
+    bests = [
+        max(found, key=lambda trial: trial.power_mw.sum())
+        for name, found in trials.items()
+        if METHODS[name].settles and (yaws or not METHODS[name].yaws)
+    ]
+    if line.changes:
+        return np.minimum(optima_mw(line.farm, line.winds, yaws, [best.by_bin for best in bests]), cap_mw)
+    rivals = [Optimum(best.power_mw.sum(), best.induction, best.yaw_deg) for best in bests]
+    return np.minimum([optimum(line.farm, yaws, rivals).power_mw], cap_mw)
 
 
-def _outcome(name: str, scenario: Scenario, line: Timeline, trials: _Trials, optima_mw: Floats) -> Outcome:
-    totals, last = trials.power_mw.sum(axis=1), line.farms[line.farm_index[-1]]
-    median = np.argsort(totals, kind="stable")[(len(totals) - 1) // 2]
-    greedy_mw = np.array([farm.greedy_mw.sum() for farm in line.farms])
-    greedy, averaged = line.mean(greedy_mw), _is_averaged(name, line)
+def _outcome(
+    name: str, scenario: Scenario, line: Timeline, trials: dict[str, list[Trial]], optimum_mw: Floats
+) -> Outcome:
+    own, method, farm = trials[name], METHODS[name], line.farm
+    totals, histories = np.array([one.power_mw.sum() for one in own]), [one.history_mw for one in own]
+    median = own[np.argsort(totals, kind="stable")[(len(totals) - 1) // 2]]
+    greedy, averaged = line.mean(line.greedy_mw), line.changes or not method.settles
     converges = not averaged and has_gain(totals - greedy, greedy)
 
     def by_turbine(values: Floats, fixed: float = 0.0) -> Floats:
         full = np.zeros(len(scenario.online))
-        full[scenario.online] = last.padded(values[None, median], fixed)[0]
+        full[scenario.online] = farm.padded(values[None], fixed)[0]
         return full
 
     outcome = Outcome(
         method=name,
-        wind=last.wind,
+        wind=median.wind,
         averaged=averaged,
-        induction=by_turbine(trials.induction, GREEDY_INDUCTION),
-        yaw_deg=by_turbine(trials.yaw_deg),
-        turbine_power_mw=by_turbine(trials.power_mw),
+        induction=by_turbine(median.induction, GREEDY_INDUCTION),
+        yaw_deg=by_turbine(median.yaw_deg),
+        turbine_power_mw=by_turbine(median.power_mw),
         greedy_power_mw=greedy,
-        no_wake_power_mw=line.mean([farm.no_wake_mw for farm in line.farms]),
-        optimum_power_mw=line.mean(optima_mw),
-        time_average_power_mw=float(trials.average_mw.mean()),
+        no_wake_power_mw=line.mean(farm.no_wake_mw(line.winds)),
+        optimum_power_mw=line.mean(optimum_mw),
+        time_average_power_mw=float(np.mean([one.average_mw for one in own])),
         trial_power_mw=totals,
-        trial_convergence_h=trials.convergence_h if converges else None,
+        trial_convergence_h=np.array([one.convergence_h for one in own]) if converges else None,
         history=PowerHistory(
-            line.time_s[_history_rows(line)] / 3600,
-            *(summary(trials.history_mw, axis=0) for summary in (np.mean, np.min, np.max)),
-            *(_average_so_far(line, power[line.farm_index]) for power in (greedy_mw, optima_mw)),
+            line.time_s[history_rows(line)] / 3600,
+            *(summary(histories, axis=0) for summary in (np.mean, np.min, np.max)),
+            *(average_so_far(line, power[line.wind_index]) for power in (line.greedy_mw, optimum_mw)),
         ),
-        measurements=int(trials.measurements[median]),
-        seconds=float(trials.seconds.sum()),
+        measurements=median.measurements,
+        seconds=sum(one.seconds for one in own),
         details={},
+        mean_set_points=None
+        if median.means is None
+        else np.array(list(map(by_turbine, median.means, (GREEDY_INDUCTION, 0.0, 0.0)))),
+        by_bin=tuple(
+            (wind, by_turbine(a, GREEDY_INDUCTION), by_turbine(yaw)) for wind, a, yaw in median.by_bin
+        ),
+        swarm_mw=own[0].swarm_mw,
     )
-    if "neighbourhood_diameters" in METHODS[name].uses:
+    if method.baseline:
+        power_mw = np.mean([one.power_mw.sum() for one in trials[method.baseline]])
+        outcome.details[f"{method.baseline.replace('-', '_')}_power_mw"] = float(power_mw)
+    if "neighbourhood_diameters" in method.uses:
         outcome.details.update(_communication(outcome, line, scenario.settings))
     if scenario.settings.power_limit_mw:
-        outcome.details["share_mw"] = float(trials.quota_mw[median])
+        outcome.details["share_mw"] = median.quota_mw
     return outcome
 
 
 def _communication(outcome: Outcome, line: Timeline, settings: ControlSettings) -> dict[str, float]:
-    """The links that the last wind needs, and the power lost against a run in which all talk to all."""
-    last = line.farms[line.farm_index[-1]]
-    links = neighbours(last.case, settings.neighbourhood_diameters).sum(axis=1)[last.own]
+    """The links that the outcome's wind needs, and the power lost against a run in which all talk to all."""
+    case = in_wind(line.farm.case, *outcome.wind)
+    links = neighbours(case, settings.neighbourhood_diameters).sum(axis=1)[line.farm.own]
     details: dict[str, float] = {
         "links": int(links.sum() // 2),
         "least_links": int(links.min()),
@@ -227,7 +191,7 @@ def _communication(outcome: Outcome, line: Timeline, settings: ControlSettings) 
         full_mw = outcome.power_mw
         if settings.neighbourhood_diameters != _FULL:
             full = replace(settings, neighbourhood_diameters=_FULL)
-            full_mw = float(_run_batch(outcome.method, 0, 1, line, full).power_mw.sum())
+            full_mw = float(_run_batch(outcome.method, 0, 1, line, full)[0].power_mw.sum())
         details["full_communication_power_mw"] = full_mw
         details["communication_loss_percent"] = 100 * (1 - outcome.power_mw / full_mw) if full_mw else 0.0
     return details

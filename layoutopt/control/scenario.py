@@ -7,7 +7,7 @@ import numpy as np
 
 from layoutopt.control.methods import METHODS, Method
 from layoutopt.control.plant.disc import ideal_disc
-from layoutopt.control.plant.graph import in_wind
+from layoutopt.control.plant.graph import hub_profile, in_wind
 from layoutopt.control.plant.interface import Wind, WindSeries
 from layoutopt.control.plant.simulation import Timeline
 from layoutopt.control.plant.steady import SteadyFarm
@@ -27,13 +27,11 @@ def steady_winds(case: Case, settings: ControlSettings) -> list[Wind]:
     """One wind for each direction asked for, with the rose's own choice for what is not given."""
     rose, directions, speed = case.rose, settings.direction_deg, settings.speed_ms
     if not directions:
-        known, index = np.unique(rose.direction_deg, return_inverse=True)
-        directions = [float(known[np.bincount(index, rose.probability).round(12).argmax()])]
-        if len(known) > 1:
+        directions = [rose.peak_deg(rose.probability)]
+        if np.ptp(rose.direction_deg):
             notice(f"the wind is from {directions[0]:g}°, the rose's most frequent; see --direction")
     if speed is None:
-        height = case.hub_height_m[~case.fixed].mean() / case.wind_height_m
-        speed = float(rose.speed_ms[nearest_wind(case, directions[0])] * height**rose.shear_exponent)
+        speed = float(rose.speed_ms[nearest_wind(case, directions[0])] * hub_profile(case))
         if len(np.unique(rose.speed_ms)) > 1:
             notice(f"the wind speed is {speed:.3g} m/s, the rose's most productive below rated; see --speed")
     if not _lone_power_mw(case, speed).any():
@@ -74,18 +72,20 @@ class Scenario:
             self._case = discs
 
     def _turbine_model(self, discs: Case, methods: Mapping[str, Method]) -> str:
-        wanted = self.settings.turbine_model
-        if wanted == "curves" or (wanted == "auto" and check_settings(discs.wake).model not in _DISC_WAKES):
+        wanted, series = self.settings.turbine_model, self.settings.wind_series
+        if wanted != "disc" and (wanted != "paper" or check_settings(discs.wake).model not in _DISC_WAKES):
             return "curves"
-        top_ms = max(float(np.max(wind.speed_ms)) for wind in self.winds)
-        unlimited = [name for name, method in methods.items() if not method.holds_limits]
-        if not unlimited or (_lone_power_mw(discs, top_ms) <= self._rated_mw).all():
+        speeds = np.concatenate([np.atleast_1d(wind.speed_ms) for wind in self.winds])
+        unlimited = [name for name, method in methods.items() if series or not method.holds_limits]
+        if idle := [one for one in (speeds.min(), speeds.max()) if not _lone_power_mw(self._case, one).any()]:
+            fault = f"at {idle[0]:g} m/s the turbines stand still, and an ideal disc never does"
+        elif unlimited and (_lone_power_mw(discs, speeds.max()) > self._rated_mw).any():
+            fault = f"at {speeds.max():g} m/s an ideal disc would pass its rated power"
+            fault += "" if series else f", which {unlimited[0]} cannot hold"
+        else:
             return "disc"
-        fault = (
-            f"at {top_ms:g} m/s an ideal disc would pass its rated power, which {unlimited[0]} cannot hold"
-        )
         if wanted == "disc":
-            raise InputError(f"{fault}; lower the speed, or use --turbine-model curves")
+            raise InputError(f"{fault}; change the speed, or use --turbine-model curves")
         notice(f"{fault}; the turbines' own curves are used")
         return "curves"
 
@@ -95,12 +95,11 @@ class Scenario:
         )
 
     def timeline(self, winds: Wind | WindSeries) -> Timeline:
-        line = Timeline.of(self.farm, winds, self.settings.duration_s)
-        if len(line.farms) > 1 and np.mean(np.diff(line.farm_index) != 0) > 0.9:
-            notice(
-                "the wind changes about as fast as wakes cross the farm, so little can be learnt; average it"
-            )
-        return line
+        if isinstance(winds, Wind):
+            return Timeline.steady(self.farm(winds), self.settings.duration_s)
+        if self.settings.duration_s > 3600 * winds.hours * (1 + 1e-9):
+            notice(f"the series ends after {winds.hours:g} hours, and its last wind then holds")
+        return Timeline.changing(self._case, winds, self.settings.duration_s)
 
 
 def _check_methods(case: Case, methods: Mapping[str, Method], settings: ControlSettings) -> None:
@@ -123,6 +122,8 @@ def _check_methods(case: Case, methods: Mapping[str, Method], settings: ControlS
             users = " and ".join(name for name, method in METHODS.items() if field.name in method.uses)
             notice(f"{_FLAGS[field.name]} is ignored; it is for {users}")
     if case.start.yaw_deg is not None:
-        notice("the design's yaw table is not used: every controller starts from greedy operation")
-    if case.rose.shear_exponent:
-        notice("the shear is not used: the speed is that at hub height, over the whole rotor")
+        notice(
+            "the design's yaw table is not used: these controllers start from greedy; `control table` runs it"
+        )
+    if case.yaw_speeds_ms and any(method.yaws for method in methods.values()):
+        notice("--yaw-speeds is not used: the controllers may yaw at every speed")

@@ -12,10 +12,10 @@ from layoutopt.farm.checks import at_most, number, numbers, store
 from layoutopt.farm.limits import MAX_DIRECTIONS, MAX_TRIALS
 
 DEFAULT_HOURS = 700.0  # as in Ahmad et al. 2014
-TURBINE_MODELS = ("auto", "disc", "curves")
+TURBINE_MODELS = ("auto", "disc", "curves", "paper")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class ControlSettings:
     """With no direction or speed, the rose's most frequent direction and its best speed below rated."""
 
@@ -26,6 +26,8 @@ class ControlSettings:
     trials: int = 1
     noise: float = 0.0  # of each power meter, as a fraction
     offline: Sequence[str] = ()  # names, or numbers counted from 1
+    # "auto" is "curves". "paper" is the papers' ideal discs with `park` and `park-law`, wherever those can
+    # serve.
     turbine_model: str = "auto"
     power_limit_mw: float | None = None
     neighbourhood_diameters: tuple[float, float] = (30.0, 3.0)  # along and across the wind

@@ -28,3 +28,4 @@ MAX_DIRECTIONS = 720
 MAX_MEASUREMENTS = 500_000
 MAX_DEMAND_MW = 1e6
 MAX_DURATION_S = 86_400.0  # of power tracking
+MAX_TABLE_HOURS = 20_000.0  # of a yaw table's run

@@ -78,6 +78,19 @@ class WindRose:
         even = wander <= max(0.03 * width, 1.0 * rounded)
         return width if len(directions) >= 4 and even else None
 
+    def peak_deg(self, weight: Floats) -> float:
+        """The direction whose winds weigh most: the middle of a spread sector, and of equals the nearest to
+        west.
+        """
+        directions, index = np.unique(self.direction_deg, return_inverse=True)
+        total = np.bincount(index, weight)
+        top = total >= total.max() * (1 - 1e-9)
+        peak = int(np.argmin(np.abs(directions - 270) + 1e3 * ~top))
+        if top.all() or self.sector_width_deg is None:
+            return float(directions[peak])
+        after, before = (int(np.argmin(np.roll(top, -peak)[::way])) for way in (1, -1))
+        return float(directions[(peak + (after - 1 - before) // 2) % len(top)])
+
     def take(self, index: Ints | Bools | list[int] | slice, **changes: object) -> "WindRose":
         """The winds at `index`, with any field then replaced."""
         names = ["direction_deg", "speed_ms", "probability", "turbulence"]

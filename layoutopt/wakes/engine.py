@@ -2,17 +2,19 @@
 
 import copy
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from layoutopt.farm import Case, Floats, InputError, Ints, WindRose
+from layoutopt.farm.inflow import Inflow
 from layoutopt.farm.rose import GWH_PER_KW_YEAR
 from layoutopt.wakes.compiler import kernels
 from layoutopt.wakes.compiler.block import Block, Reals, new_block
 from layoutopt.wakes.compiler.curves import tables
-from layoutopt.wakes.compiler.inflow import CHANGE, NO_LOCAL, find_local, new_local, new_resource
+from layoutopt.wakes.compiler.inflow import CHANGE, NO_LOCAL, Resource, find_local, new_local, new_resource
 from layoutopt.wakes.compiler.jit import VECTOR_BYTES, aligned
 from layoutopt.wakes.compiler.physics import Physics, slots_of
 from layoutopt.wakes.compiler.sweep import address_of, reversing
@@ -67,6 +69,13 @@ def solving_order(rose: WindRose, lanes: int, keeps_shapes: bool) -> Ints:
     turn = (np.arange(len(order)) - np.repeat(counts.cumsum() - counts, counts)) // speeds
     left_over = turn >= np.append(blocks, 0)[group]
     return order[np.lexsort((turn * ~left_over, group, left_over))]
+
+
+@lru_cache(maxsize=2)
+def _by_sector(inflow: Inflow, centre_m: tuple[float, float]) -> tuple[Resource, Floats]:
+    """For winds that have only the speed-up of their sector."""
+    ones = np.ones(len(inflow.direction_deg))
+    return new_resource(inflow, WindRose(inflow.direction_deg, ones, ones / len(ones)), centre_m)[:2]
 
 
 class Engine:
@@ -134,6 +143,26 @@ class Engine:
         some.winds = winds
         return some
 
+    def in_winds(self, direction_deg: Floats, speed_ms: Floats, turbulence: Floats) -> "Engine":
+        """The same engine in other winds, each certain and with the weight of a whole year."""
+        some, angle, count = copy.copy(self), np.radians(direction_deg)[None], len(direction_deg)
+        local_winds = self.farm.local_winds
+        if (inflow := self.case.inflow) is not None:
+            some.inflow, by_sector = _by_sector(inflow, self.centre_m)
+            local_winds = by_sector[inflow.shares(direction_deg, None).argmax(axis=1)]
+        some.farm = self.farm._replace(
+            sin=np.sin(angle).astype(self.dtype),
+            cos=np.cos(angle).astype(self.dtype),
+            sample_weight=np.ones(1),
+            direction=np.array(direction_deg, float),
+            speed=np.array(speed_ms, self.dtype),
+            turbulence=np.array(turbulence, self.dtype),
+            weight=np.full(count, GWH_PER_KW_YEAR),
+            local_winds=local_winds,
+        )
+        some.winds = np.argsort(direction_deg, kind="stable")
+        return some
+
     def new_block(self) -> Block:
         slots = slots_of(self.physics)
         return new_block(self.case.count, slots.header, slots.row, slots.keeps_shapes, self.dtype)
@@ -182,7 +211,7 @@ class Engine:
         induction: ArrayLike | None = None,
     ) -> Floats:
         """The first `count` of the `States`."""
-        out, memory = np.zeros((count + count % 2, len(self.case.rose), len(x_m))), self._borrow()
+        out, memory = np.zeros((count + count % 2, len(self.farm.speed), len(x_m))), self._borrow()
         kernels.states(self.farm, memory[0], self.winds, self.inputs(x_m, y_m, yaw_deg, induction), out)
         self._idle.append(memory)
         return out[:count]
@@ -221,7 +250,7 @@ class Engine:
         if self.physics.blockage:
             raise InputError("there are no slopes with blockage, which is only for the reported figures")
         by_position = np.zeros((2, len(x_m)))
-        by_control = np.zeros((2 * controls, len(self.case.rose), len(x_m)))
+        by_control = np.zeros((2 * controls, len(self.farm.speed), len(x_m)))
         backward = address_of(self.physics, reversing)
         block, back = memory = self._borrow()
         design = self.inputs(x_m, y_m, yaw_deg, induction)

@@ -30,12 +30,23 @@ def score(case: Case, design: Design | None = None) -> Score:
 def score_without_wakes(case: Case, design: Design | None = None) -> Score:
     """Each turbine as if it stood alone. The design matters only where the wind varies over the site."""
     design = case.start if design is None else design
-    speed_ms, power_kw = fields = np.empty((2, len(case.rose), case.count))
+    speed_ms, power_kw = lone_fields(case, design)
+    return Score(
+        case, power_kw, speed_ms, _alone(case, int(case.type_index[0])).probability(design.x_m, design.y_m)
+    )
+
+
+def lone_fields(case: Case, design: Design, winds: Floats | None = None) -> Floats:
+    """`[speed or power][wind][turbine]` with no wakes, in the rose or in rows of direction, speed and
+    turbulence.
+    """
+    fields = np.empty((2, len(case.rose if winds is None else winds), case.count))
     for kind in np.unique(case.type_index):
         engine, alike = _alone(case, int(kind)), np.flatnonzero(case.type_index == kind)
+        engine = engine if winds is None else engine.in_winds(*winds.T)
         for some in alike[:, None] if case.inflow else [alike]:
             fields[:, :, some] = engine.fields(2, design.x_m[some[:1]], design.y_m[some[:1]])
-    return Score(case, power_kw, speed_ms, engine.probability(design.x_m, design.y_m))
+    return fields
 
 
 @lru_cache(maxsize=4)

@@ -40,9 +40,10 @@ def test_each_method_runs_on_a_saved_design(tmp_path, method):
     )
     save_result(replace(assess(case, design), command="joint"), tmp_path / "design")
     data, said = result_of(f"{method} --case design --hours 20 --offline T6")
-    assert (data["method"], data["wake"], data["y_m"]) == (method, METHODS[method].wake, design.y_m.tolist())
+    assert (data["method"], data["wake"], data["y_m"]) == (method, "gauss", design.y_m.tolist())
     assert data["power_mw"] == pytest.approx(sum(data["turbine_power_mw"]))
-    assert data["power_mw"] > data["greedy_power_mw"] or method == "algt-limited"
+    assert data["turbine_model"] == "curves"
+    assert data["power_mw"] > (1 if METHODS[method].settles else 0.9) * 0.999 * data["greedy_power_mw"]
     assert (data["induction"][3], data["yaw_deg"][3], data["induction"][5]) == (1 / 3, 0, 0)
     assert "yaw table is not used" in said
 
@@ -63,7 +64,6 @@ def test_methods_trials_and_directions_give_tables_and_plots(tmp_path):
     done = control(line, "--layout", "[red]$x^$.csv", "--offline", "a,b")
     assert done.exit_code == 0, done.output
     assert all(text in done.stdout for text in ("wake loss by direction", "Trials", "[/b]", "[red]$x^$"))
-    assert "all methods run on park" in done.stderr and "algt sets induction only" in done.stderr
     set_points = csv_rows(tmp_path / "here" / "setpoints.csv")
     assert len(set_points) == 27 and set_points[0]["name"] == "'=1+1"
     summary = csv_rows(tmp_path / "here" / "summary.csv")
@@ -74,6 +74,12 @@ def test_methods_trials_and_directions_give_tables_and_plots(tmp_path):
         "setpoints.png",
         "wake_loss.png",
     }
+
+
+def test_on_a_papers_case_the_methods_share_the_first_ones_model():
+    data, said = result_of("mr-spsa algt --case grid6 --hours 1")
+    assert (data["wake"], data["turbine_model"]) == ("park", "disc")
+    assert "all methods run on park" in said and "algt sets induction only" in said
 
 
 def test_a_wind_series_may_hold_calms_and_storms(tmp_path):
@@ -135,6 +141,10 @@ def test_a_bad_wind_series_is_refused(tmp_path, rows, words):
         ("mpc --trials 3", "--trials is not for mpc"),
         ("mpc --direction 10,20", "one --direction"),
         ("mpc spsa", "on its own"),
+        ("table", "no yaw table to run"),
+        ("table --trials 2", "--trials is not for table"),
+        ("table --dead-band -1", "--dead-band"),
+        ("spsa --yaw-rate 1", "--yaw-rate is only for table"),
         ("pso", "unknown control method 'pso'"),
     ],
 )

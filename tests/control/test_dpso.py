@@ -6,8 +6,10 @@ from control.farms import case_of, disc_farm, run
 from control.swarm_examples import ends_on_peaks, swing
 
 from layoutopt.control.dpso.agents import iterate
-from layoutopt.control.dpso.controller import PARTICLES, Knowledge, agree, neighbours
+from layoutopt.control.dpso.controller import PARTICLES, agree
+from layoutopt.control.dpso.knowledge import Knowledge, neighbours
 from layoutopt.control.dpso.swarm import new_swarms, singly_linked_ring
+from layoutopt.control.plant.interface import Sensed
 
 FULL = (np.inf, np.inf)
 
@@ -44,13 +46,13 @@ def test_a_cap_beyond_the_wind_costs_nothing(caplog):
 
 
 def agents_of(farm, diameters, limit_mw=np.inf):
-    speed, limits = farm.solve(farm.greedy)[1][0], np.full(farm.case.count, limit_mw)
-    return Knowledge(farm.case, diameters).agents(speed, farm.greedy[0], limits)
+    sensed, limits = Sensed(farm.greedy, *farm.solve(farm.greedy)), np.full(farm.case.count, limit_mw)
+    return Knowledge(farm.case, diameters).agents(sensed, 0, limits)
 
 
 def test_debs_rule_holds_the_limit_without_any_governor():
     farm = disc_farm(case_of("grid81"), 270, 14)
-    induction = agree(agents_of(farm, FULL, 5.0), np.random.default_rng(0), 200)
+    induction = agree(agents_of(farm, FULL, 5.0), np.random.default_rng(0), 200)[-1]
     assert farm.greedy_mw.max() > 12
     assert farm.solve(induction[None])[0] == pytest.approx(5, 2e-3)
 
@@ -84,9 +86,22 @@ def test_the_work_of_an_iteration_does_not_grow_for_a_turbine():
     assert most == [4, 4]
 
 
-def test_it_never_ends_below_greedy_where_its_model_misleads():
-    (one,) = run(case_of("grid6"), "dpso")
+@pytest.mark.parametrize("wake", ["gauss", "niayifar", "turbopark"])
+def test_it_never_ends_below_greedy_where_its_model_differs(wake):
+    (one,) = run(case_of("grid6", wake), "dpso", hours=10)
     assert one.power_mw >= one.greedy_power_mw
+
+
+@pytest.mark.parametrize(("speed", "cap"), [(7, None), (7, 66.0), (12, None)])
+def test_the_swarms_beat_governors_alone_where_the_wind_is_short(speed, cap):
+    ours, alone = run(case_of("grid81"), ["dpso", "governors"], speed_ms=speed, power_limit_mw=cap, hours=24)
+    assert ours.power_mw > 1.02 * alone.power_mw
+    assert ours.details["governors_power_mw"] == alone.power_mw
+
+
+def test_governors_alone_meet_a_cap_that_every_turbine_can_fill():
+    (alone,) = run(case_of("grid81"), "governors", power_limit_mw=30, hours=24)
+    assert alone.power_mw == pytest.approx(30)
 
 
 def test_damping_stops_the_swing_of_section_4_2():

@@ -11,11 +11,12 @@ from layoutopt.control.methods import METHODS
 from layoutopt.control.model_free.algt import algt
 from layoutopt.control.model_free.algt_limited import algt_limited
 from layoutopt.control.model_free.cobyla import cobyla
-from layoutopt.control.model_free.game import game
+from layoutopt.control.model_free.game import controls_of, game
 from layoutopt.control.model_free.mppt import mppt
 from layoutopt.control.model_free.spsa import mr_spsa, resolutions, spsa
 from layoutopt.control.model_free.topology import Topology, one_area, topology_of
-from layoutopt.control.plant.interface import Plant, TimeUp, Wind, WindSeries
+from layoutopt.control.plant.graph import in_wind
+from layoutopt.control.plant.interface import Plant, TimeUp, WindSeries
 from layoutopt.farm import Design
 
 OPTIMUM_MW = {170: 40.769, 200: 57.726, 220: 46.805, 240: 56.888, 250: 63.452, 270: 37.778}
@@ -46,7 +47,7 @@ def test_mr_spsa_copes_with_failed_turbines_and_with_noise():
 
 def test_mr_spsa_gains_in_a_wind_that_changes_hourly():
     rng = np.random.default_rng(1)
-    series = WindSeries(3600 * np.arange(24), rng.normal(270, 10, 24), rng.uniform(7, 9, 24))
+    series = WindSeries(3600 * np.arange(240), rng.normal(270, 10, 240), rng.uniform(7, 9, 240))
     ours, plain = horns_rev(["mr-spsa", "spsa"], wind_series=series, trials=4)
     assert ours.recovered_percent(ours.power.mean) > max(40, 2 * plain.recovered_percent(plain.power.mean))
 
@@ -81,10 +82,22 @@ def test_game_theory_on_grid6():
 def test_shared_moods_gain_where_the_wind_is_off_the_rows():
     (one,) = run(case_of("grid6"), "algt-limited", direction_deg=[265], share_mood=True, hours=300)
     assert one.recovered_percent(one.power_mw) > 70
+    assert one.details["random_yaw_power_mw"] < one.greedy_power_mw
+
+
+def test_along_the_rows_blind_yaw_does_as_well_as_limited_information():
+    limited, blind = run(case_of("grid6"), ["algt-limited", "random-yaw"], trials=4, hours=200)
+    assert 40 < limited.recovered_percent(limited.power.mean) < blind.recovered_percent(blind.power.mean) + 5
+
+
+def test_areas_come_from_the_positions_and_not_from_the_wakes():
+    park, gauss = (topology_of(in_wind(case_of("HornsRev1", wake), 222, 8), 5) for wake in ("park", "gauss"))
+    assert np.array_equal(park.downstream_count, gauss.downstream_count)
+    assert all(map(np.array_equal, park.areas, gauss.areas))
 
 
 def test_areas_are_local_and_those_that_share_a_turbine_take_turns():
-    areas = topology_of(disc_farm(case_of("HornsRev1", "park"), 270, 8), 5).areas
+    areas = topology_of(disc_farm(case_of("HornsRev1", "park"), 270, 8).case, 5).areas
     assert np.bincount(areas.label).max() <= 5 and areas.turn.max() >= 1
     for turn in set(areas.turn):
         assert areas.watched[:, areas.turn == turn].sum(axis=1).max() == 1
@@ -94,18 +107,22 @@ def learn(learner, power_of, steps, max_yaw_deg=0.0):
     """A learner on three turbines with no farm behind them. Gives all that it tried, and what it adopted."""
     tried, adopted = [], []
 
-    def measure(induction, yaw_deg):
+    def measure(order):
         if len(tried) == steps:
             raise TimeUp
-        tried.append(np.array([induction, 0 * induction if yaw_deg is None else yaw_deg]))
-        return power_of(induction, len(tried))
+        tried.append(controls_of(order))
+        return power_of(order.induction, len(tried))
 
-    plant = Plant(
-        (1, 3), measure, lambda induction, yaw: adopted.append(induction.copy()), lambda: Wind(0, 8)
-    )
-    topology = Topology(np.array([2, 1, 0]), np.array([1, 2, -1]), one_area(3), max_yaw_deg)
+    plant = Plant((1, 3), lambda order: adopted.append(order.induction.copy()))
+    topology = Topology(np.array([2, 1, 0]), np.array([1, 2, -1]), one_area(3), (-max_yaw_deg, max_yaw_deg))
     with suppress(TimeUp):
-        list(learner(plant, topology, np.random.default_rng(0)))
+        if learner is cobyla:
+            cobyla(plant, topology, measure)
+        else:
+            learning = learner(plant, topology, np.random.default_rng(0))
+            order = next(learning)
+            while True:
+                order = learning.send(measure(order))
     return np.array(tried), adopted[-1]
 
 

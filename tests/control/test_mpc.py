@@ -40,6 +40,12 @@ def test_shares_are_proportional_within_their_limits(total, expected):
     assert dispatch(total, np.array([1.0, 2, 5]), np.ones(3), np.full(3, 6.0)) == pytest.approx(expected)
 
 
+def test_closed_form_sharing_keeps_the_same_reserve():
+    run = follow(4, Demand.constant(60), 200)
+    assert run.series.available_mw[-1] > 1.005 * run.series.equal_available_mw[-1]
+    assert run.closed_form_available_mw == pytest.approx(run.series.available_mw[-1], 1e-3)
+
+
 def test_a_part_controller_minimises_its_cost_on_the_turbines_dynamics():
     priority, power, last = np.array([1.0, 2, 4]), np.array([3.0, 0.6, 0.5]), np.array([2.5, 1, 0.5])
     low, high, reference = np.full(3, 0.5), np.array([4, 3.5, 1.5]), 5.0

@@ -9,7 +9,7 @@ from control.farms import case_of, disc_farm, run
 from layoutopt.control.plant.delayed import DelayedPlant
 from layoutopt.control.plant.disc import induction_for
 from layoutopt.control.plant.graph import in_wind, wake_graph
-from layoutopt.control.plant.interface import TimeUp, Wind, WindSeries
+from layoutopt.control.plant.interface import Order, TimeUp, Wind, WindSeries
 from layoutopt.control.plant.simulation import Simulation, Timeline
 from layoutopt.wakes import Engine
 from layoutopt.wakes.model import power_ratio
@@ -93,13 +93,12 @@ def test_turbines_lag_and_meters_are_noisy():
 def test_each_measurement_costs_a_travel_time_in_the_wind_of_its_hour():
     case = case_of("grid6", "park")
     series = WindSeries([0, 3600], [270, 180], [8, 6])
-    line = Timeline.of(lambda wind: disc_farm(case, *wind), series, series.hours * 3600)
-    plant, winds = Simulation(line, 1, 0.0, np.random.default_rng(0)).plant, []
+    plant, winds = Simulation(Timeline.changing(case, series, 7200), 1, 0.0, np.random.default_rng(0)), []
     with pytest.raises(TimeUp):
         while True:
-            winds.append(plant.wind())
-            plant.measure(np.full((1, 6), 1 / 3), None)
-    west_s = line.farms[0].graph.settling_s
+            winds.append(plant.mast())
+            plant.measure(Order(np.full((1, 6), 1 / 3)))
+    west_s = wake_graph(in_wind(case, 270, 8)).settling_s
     assert winds.count(Wind(270, 8)) == np.ceil(3600 / west_s) and winds[-1] == Wind(180, 6)
 
 

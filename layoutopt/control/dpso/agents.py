@@ -31,6 +31,7 @@ class Agents(NamedTuple):
     unseen: Floats  # [turbine]: the sum for the wakes that its links do not explain
     greedy_mw: Floats  # [turbine][its speed, evenly from 0 to the free speed]
     limit_mw: Floats  # [turbine]
+    mixing_mw: Floats  # [turbine][its induction]: what the turbulence of its wake is worth to those behind
 
 
 @kernel
@@ -52,12 +53,25 @@ def _available_mw(agents: Agents, turbine: int, wakes: float) -> float:
 
 @kernel
 def explain(agents: Agents, induction: Floats, deficit: Floats) -> None:
-    """Each turbine sets `unseen` from its measured deficit and its upstream neighbours' induction."""
+    """Each turbine sets `unseen` from its measured deficit and its upstream neighbours' induction.
+
+    Where it feels less than its model says, it weakens the model's wakes instead: a negative rest would
+    promise that a little derating removes a whole wake.
+    """
     for turbine in range(len(deficit)):
-        rest = np.copysign(_wake_term(deficit[turbine], agents.squared), deficit[turbine])
-        for link in range(agents.first_up[turbine], agents.first_up[turbine + 1]):
-            rest -= _link_term(agents, link, induction[agents.source[link]])
-        agents.unseen[turbine] = rest
+        links, felt = (
+            range(agents.first_up[turbine], agents.first_up[turbine + 1]),
+            max(deficit[turbine], 0.0),
+        )
+        modelled = 0.0
+        for link in links:
+            modelled += _link_term(agents, link, induction[agents.source[link]])
+        rest = _wake_term(felt, agents.squared) - modelled
+        agents.unseen[turbine] = max(rest, 0.0)
+        if rest < 0:
+            for link in links:
+                for k in range(agents.deficit.shape[1]):
+                    agents.deficit[link, k] *= felt / _combined_loss(modelled, agents.squared)
 
 
 @kernel
@@ -83,7 +97,7 @@ def _answer(agents: Agents, turbine: int, place: Floats, own_mw: Floats, replies
 
 
 @kernel
-def _judge(agents: Agents, turbine: int, cost: Floats, replies: Floats) -> None:
+def _judge(agents: Agents, turbine: int, place: Floats, cost: Floats, replies: Floats) -> None:
     """Eq. 22 under Deb's rule (Section 5.6): turns the turbine's own powers in `cost` into its fitness."""
     for kind in (PARTICLE, BEST):
         for p in range(cost.shape[1]):
@@ -93,7 +107,9 @@ def _judge(agents: Agents, turbine: int, cost: Floats, replies: Floats) -> None:
                 continue
             for k in range(agents.first_down[turbine], agents.first_down[turbine + 1]):
                 total += replies[agents.down[k], kind, p]
-            cost[kind, p] = -total
+            cost[kind, p] = -total - _read(
+                agents.mixing_mw[turbine], place[kind, turbine, p] / GREEDY_INDUCTION
+            )
 
 
 @kernel
@@ -102,7 +118,7 @@ def _iterate(agents: Agents, swarms: Swarms, draws: Floats, cost: Floats, replie
         for turbine in range(len(cost)):
             _answer(agents, turbine, swarms.place, cost, replies)
         for turbine in range(len(cost)):
-            _judge(agents, turbine, cost[turbine], replies)
+            _judge(agents, turbine, swarms.place, cost[turbine], replies)
             advance(swarms, turbine, cost[turbine], draws[iteration, turbine])
 
 

@@ -1,17 +1,15 @@
 """Fixed-step maximum power point tracking, as Ahmad et al. 2014 take it from Gebraad and van Wingerden."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from layoutopt.control.model_free.topology import Topology
-from layoutopt.control.plant.interface import Plant
+from layoutopt.control.model_free.topology import Steps, Topology
+from layoutopt.control.plant.interface import Order, Plant
 from layoutopt.wakes.model import GREEDY_INDUCTION
 
 STEP = 0.0008  # K_F, Section 5.2.1
 
 
-def mppt(plant: Plant, topology: Topology, rng: np.random.Generator) -> Iterator[None]:
+def mppt(plant: Plant, topology: Topology, rng: np.random.Generator) -> Steps:
     """Each turbine steps on in the direction that last raised its own plus its nearest neighbour's power.
 
     Turbines along a wake take turns, or each would credit itself with the step of the one before it.
@@ -20,15 +18,14 @@ def mppt(plant: Plant, topology: Topology, rng: np.random.Generator) -> Iterator
     depth = np.zeros(count, int)
     for _ in range(count):
         depth = np.where(shades, depth[topology.nearest] + 1, 0)
-    induction, way = np.full(plant.shape, GREEDY_INDUCTION), np.full(plant.shape, -1.0)
-    last_wind, before, odd = None, np.zeros(plant.shape), True
+    induction = plant.start.induction if plant.start else np.full(plant.shape, GREEDY_INDUCTION)
+    way = np.full(plant.shape, -1.0)
+    before, odd = None, True
     while True:
-        wind = plant.wind()
-        moves = shades & (depth % 2 == odd) & (wind == last_wind)
+        moves = shades & (depth % 2 == odd) & (before is not None)
         induction = np.clip(induction + STEP * way * moves, 0, GREEDY_INDUCTION)
-        power = plant.measure(induction, None)
-        plant.adopt(induction, None)
+        power = yield Order(induction)
+        plant.adopt(Order(induction))
         pair = power + power[:, topology.nearest]
-        way = np.where(moves & (pair <= before), -way, way)
-        last_wind, before, odd = wind, pair, not odd
-        yield
+        way = way if before is None else np.where(moves & (pair <= before), -way, way)
+        before, odd = pair, not odd

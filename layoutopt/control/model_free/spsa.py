@@ -1,11 +1,9 @@
 """Simultaneous perturbation stochastic approximation, plain and multi-resolution (Ahmad et al. 2014)."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from layoutopt.control.model_free.topology import Topology
-from layoutopt.control.plant.interface import Plant
+from layoutopt.control.model_free.topology import Steps, Topology
+from layoutopt.control.plant.interface import Order, Plant
 from layoutopt.farm import Ints
 from layoutopt.wakes.model import GREEDY_INDUCTION
 
@@ -27,48 +25,47 @@ def resolutions(downstream_count: Ints) -> list[Ints]:
     return [np.unique(key, return_inverse=True)[1] for key in keys]
 
 
-def mr_spsa(plant: Plant, topology: Topology, rng: np.random.Generator) -> Iterator[None]:
-    return _ascend(plant, resolutions(topology.downstream_count), rng)
+def mr_spsa(plant: Plant, topology: Topology, rng: np.random.Generator) -> Steps:
+    return _ascend(plant, resolutions(topology.downstream_count), topology, rng)
 
 
-def spsa(plant: Plant, topology: Topology, rng: np.random.Generator) -> Iterator[None]:
-    return _ascend(plant, resolutions(topology.downstream_count)[-1:], rng)
+def spsa(plant: Plant, topology: Topology, rng: np.random.Generator) -> Steps:
+    return _ascend(plant, resolutions(topology.downstream_count)[-1:], topology, rng)
 
 
-def _ascend(plant: Plant, levels: list[Ints], rng: np.random.Generator) -> Iterator[None]:
+def _ascend(plant: Plant, levels: list[Ints], topology: Topology, rng: np.random.Generator) -> Steps:
     """Eqs. 3, 4 and 6. Each trial moves through the resolutions at its own pace."""
     trials, count = plant.shape
     group = np.array(levels)
     groups = group.max(axis=1) + 1
     # Large groups move less than small ones, so that each bends the farm's power about equally.
     reach = np.sqrt(count / groups[:, None] / np.array([np.bincount(level)[level] for level in levels]))
-    induction = np.full(plant.shape, GREEDY_INDUCTION)
+    induction = plant.start.induction if plant.start else np.full(plant.shape, GREEDY_INDUCTION)
+    # In a changing wind every probe counts as a loss, and a turbine that shades none has nothing to find.
+    plays = (topology.downstream_count > 0) | (plant.neighbour is None)
     level, k, calm = np.zeros((3, trials), int)
-    before, before_wind, trust = np.zeros(trials), None, np.ones(trials)
+    before, trust = None, np.ones(trials)
+    doubt = 2 * plant.noise / (1 if plant.neighbour else count**0.5)  # a mast's error is common to all
     while True:
-        wind = plant.wind()
         signs = rng.choice([-1.0, 1.0], plant.shape)
-        way = np.take_along_axis(signs, group[level], axis=1) * reach[level]
+        way = np.take_along_axis(signs, group[level], axis=1) * reach[level] * plays
         probe = np.maximum(PROBE / (k[:, None] + 1) ** PROBE_DECAY, NOISY_PROBE * plant.noise**0.5)
         room = np.minimum(probe * np.abs(way), GREEDY_INDUCTION / 4)
         centre, nudge = np.clip(induction, room, GREEDY_INDUCTION - room), room * np.sign(way)
-        above = plant.measure(centre + nudge, None).sum(axis=1, keepdims=True)
-        if plant.wind() == wind:  # two powers in different winds say nothing of the slope
-            below = plant.measure(centre - nudge, None).sum(axis=1, keepdims=True)
-            slope = (above - below) / np.maximum(above + below, 1e-12) / probe
-            step = (FIRST_STEP * trust * (STABILITY / (STABILITY + k)) ** STEP_DECAY)[:, None]
-            move = np.clip(step * slope * way, -LARGEST_MOVE, LARGEST_MOVE)
-            induction = np.clip(induction + move, 0, GREEDY_INDUCTION)
-            plant.adopt(induction, None)
-            k += 1
-        if plant.wind() == wind:
-            power = plant.measure(induction, None).sum(axis=1)
-            if wind == before_wind:
-                calm = np.where(np.abs(power - before) < SETTLED * power, calm + 1, 0)
-                lost = power < before * (1 - SETTLED - 2 * plant.noise / count**0.5)
-                trust = np.minimum(trust * np.where(lost, CAUTION, CAUTION**-0.25), 1)
-            before, before_wind = power, wind
+        above = (yield Order(centre + nudge)).sum(axis=1, keepdims=True)
+        below = (yield Order(centre - nudge)).sum(axis=1, keepdims=True)
+        slope = (above - below) / np.maximum(above + below, 1e-12) / probe
+        step = (FIRST_STEP * trust * (STABILITY / (STABILITY + k)) ** STEP_DECAY)[:, None]
+        move = np.clip(step * slope * way, -LARGEST_MOVE, LARGEST_MOVE)
+        induction = np.clip(induction + move, 0, GREEDY_INDUCTION)
+        plant.adopt(Order(induction))
+        k += 1
+        power = (yield Order(induction)).sum(axis=1)
+        if before is not None:
+            calm = np.where(np.abs(power - before) < SETTLED * power, calm + 1, 0)
+            lost = power < before * (1 - SETTLED - doubt)
+            trust = np.minimum(trust * np.where(lost, CAUTION, CAUTION**-0.25), 1)
+        before = power
         finer = (level < len(levels) - 1) & ((calm >= 2) | (k >= ITERATIONS_PER_GROUP * groups[level]))
         level[finer] += 1
         k[finer] = calm[finer] = 0
-        yield

@@ -1,18 +1,18 @@
 """What a model-free controller is told of the layout: who stands behind whom, and no more."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from layoutopt.control.plant.graph import LEAST_DEFICIT, WakeGraph, WakeInteractions
-from layoutopt.control.plant.interface import Plant
-from layoutopt.control.plant.steady import SteadyFarm
-from layoutopt.farm import Bools, Floats, Ints
+from layoutopt.control.plant.graph import WakeGraph, layout_graph, offsets_m
+from layoutopt.control.plant.interface import Order, Plant
+from layoutopt.farm import Bools, Case, Floats, Ints
 
-SECTOR_DEG = 5.0
-_USUAL_CT = 0.8
+# A wake, steered or not, may reach a turbine that is less far aside than a diameter and this slope, up to so
+# far.
+REACH_SLOPE, REACH_DIAMETERS = 0.12, 40.0
 
 
 class Areas(NamedTuple):
@@ -41,29 +41,37 @@ class Topology(NamedTuple):
     downstream_count: Ints
     nearest: Ints  # the nearest downstream neighbour, or -1
     areas: Areas
-    max_yaw_deg: float = 0.0
+    yaw_limits_deg: tuple[float, float] = (0.0, 0.0)
     share_mood: bool = False
 
 
-# Each step of the iterator is one step of learning.
-Learner = Callable[[Plant, Topology, np.random.Generator], Iterator[None]]
+# It yields the set-points for each measurement, and is sent the power in MW as `[trial][turbine]`.
+Steps = Generator[Order, Floats, None]
+Learner = Callable[[Plant, Topology, np.random.Generator], Steps]
 
 
 def one_area(count: int) -> Areas:
     return Areas(np.zeros(count, np.int64), np.ones((count, 1)), np.zeros(1, np.int64))
 
 
-def topology_of(farm: SteadyFarm, area_size: int | None, share_mood: bool = False) -> Topology:
-    """With no `area_size` the farm is one area."""
-    graph = _among(farm.graph, farm.own)
-    areas = one_area(graph.count)
+def topology_of(
+    case: Case,
+    area_size: int | None,
+    yaw_limits_deg: tuple[float, float] = (0.0, 0.0),
+    share_mood: bool = False,
+) -> Topology:
+    """From the positions and the direction of a case from `in_wind`. With no `area_size` the farm is one
+    area.
+    """
+    own = np.flatnonzero(~case.fixed)
+    graph, areas = _among(layout_graph(case), own), one_area(len(own))
     if area_size:
-        shades, pairs = farm.graph.matrix() > 0, WakeInteractions(farm.case)
-        for yaw_deg in np.array([-1, -0.5, 0.5, 1]) * farm.max_yaw_deg:  # a steered wake may find others
-            deficit = pairs.mean_deficit(_USUAL_CT, pairs.ambient, yaw_deg)
-            shades[pairs.source, pairs.target] |= deficit >= LEAST_DEFICIT
-        areas = _local_areas(graph, shades[np.ix_(farm.own, farm.own)], area_size)
-    return Topology(graph.downstream_count, graph.nearest, areas, farm.max_yaw_deg, share_mood)
+        (along, across), size = offsets_m(case), np.maximum.outer(case.diameter_m, case.diameter_m)
+        shades = (
+            (along > 0) & (along < REACH_DIAMETERS * size) & (np.abs(across) < size + REACH_SLOPE * along)
+        )
+        areas = _local_areas(graph, shades[np.ix_(own, own)], area_size)
+    return Topology(graph.downstream_count, graph.nearest, areas, yaw_limits_deg, share_mood)
 
 
 def _among(graph: WakeGraph, own: Ints) -> WakeGraph:
@@ -87,16 +95,3 @@ def _local_areas(graph: WakeGraph, shades: Bools, largest: int) -> Areas:
     for k in range(len(turn)):
         turn[k] = np.setdiff1d(np.arange(k + 1), turn[clash[k]])[0]
     return Areas(area, watched, turn)
-
-
-def learn_by_sector(
-    learner: Learner, plant: Plant, topology: Callable[[], Topology], rng: np.random.Generator
-) -> None:
-    """Keep one learner for each sector that the wind visits, so that none unlearns another's wakes."""
-    learners: dict[int, Iterator[None]] = {}
-    while True:
-        sector = round(plant.wind().direction_deg / SECTOR_DEG) % round(360 / SECTOR_DEG)
-        if sector not in learners:
-            learners[sector] = learner(plant, topology(), rng)
-        if next(learners[sector], StopIteration) is StopIteration:
-            return

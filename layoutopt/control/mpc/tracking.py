@@ -16,7 +16,7 @@ from layoutopt.control.mpc.problem import dispatch
 from layoutopt.control.mpc.scheme import CENTRAL_STRIDE, Scheme, Timing
 from layoutopt.control.plant.delayed import WAKE_STEP_S, DelayedPlant
 from layoutopt.control.plant.interface import Reading
-from layoutopt.farm import Case, Floats, InputError, notice
+from layoutopt.farm import Case, Floats, InputError, Ints, notice
 from layoutopt.farm.checks import number, store
 from layoutopt.farm.limits import MAX_DURATION_S
 from layoutopt.wakes import score
@@ -78,6 +78,7 @@ class Tracking:
     limit_excess_mw: float  # the furthest that any set-point was outside its limits
     timings: list[Timing]
     seconds: float
+    closed_form_available_mw: float  # at the end, of a farm that takes the controllers' steady state at once
 
     @property
     def partitions(self) -> list[list[int]]:
@@ -134,6 +135,21 @@ class _Farm:
     def equal_dispatch(self, demand_mw: float) -> Floats:
         return dispatch(demand_mw, np.ones(len(self.own)), self.low_mw, self.available_mw)
 
+    def closed_form(self, demand_mw: float, labels: Ints, priority: Floats) -> Floats:
+        """The baseline: the shares that the predictive controllers steer towards, with no prediction."""
+        low_mw, high_mw = (part_totals(labels, values) for values in (self.low_mw, self.available_mw))
+        set_point_mw = np.empty(len(labels))
+        for part, asked_mw in enumerate(
+            dispatch(demand_mw, np.bincount(labels).astype(float), low_mw, high_mw)
+        ):
+            among, exponent = (
+                labels == part,
+                1 - asked_mw / high_mw[part] if high_mw[part] > asked_mw else 0.0,
+            )
+            weight = priority[among] ** (2 * exponent)
+            set_point_mw[among] = dispatch(asked_mw, weight, self.low_mw[among], self.available_mw[among])
+        return set_point_mw
+
     def step(self, set_point_mw: Floats) -> None:
         self._asked_mw[self.own] = set_point_mw
         self._read(self.plant.step(self._asked_mw))
@@ -152,9 +168,9 @@ def track_demand(
     """
     began, labels = time.perf_counter(), partition.labels
     plant = DelayedPlant(case, PART_STEP_S, TURBINE_LAG_S, settings.noise, settings.seed)
-    farm, equal = (
+    farm, equal, closed = (
         _Farm(one, settings.min_power_percent, demand.power_mw[0])
-        for one in (plant, DelayedPlant(case, WAKE_STEP_S))
+        for one in (plant, *(DelayedPlant(case, WAKE_STEP_S) for _ in range(2)))
     )
     priority = WEIGHTS[settings.weights](coupling(case, partition.direction_deg))
     scheme = Scheme(labels, priority, farm.power_mw)
@@ -168,11 +184,16 @@ def track_demand(
 
     samples = [sample(demand.power_mw[0])]
     for step, demand_mw in enumerate(demand.at(np.arange(steps, dtype=float) * PART_STEP_S), 1):
+        backward = plant.time_s >= EQUAL_DISPATCH_S
         if plant.time_s >= equal.plant.time_s - 1e-9:
             equal.step(equal.equal_dispatch(demand_mw))
+            closed.step(
+                closed.closed_form(demand_mw, labels, priority)
+                if backward
+                else closed.equal_dispatch(demand_mw)
+            )
             if progress:
                 progress(plant.time_s)
-        backward = plant.time_s >= EQUAL_DISPATCH_S
         set_point_mw = scheme.step(demand_mw, farm.power_mw, farm.low_mw, farm.available_mw, backward)
         excess_mw = max(
             excess_mw, (set_point_mw - farm.available_mw).max(), (farm.low_mw - set_point_mw).max()
@@ -182,7 +203,9 @@ def track_demand(
             samples.append(sample(demand_mw))
     series = Series(*map(np.array, zip(*samples, strict=True)))
     figures = farm.greedy_power_mw, float(excess_mw), scheme.timings(), time.perf_counter() - began
-    run = Tracking(case, demand, settings, partition, series, plant.truth, *figures)
+    run = Tracking(
+        case, demand, settings, partition, series, plant.truth, *figures, float(closed.available_mw.sum())
+    )
     _tell_of_limits(run)
     return run
 

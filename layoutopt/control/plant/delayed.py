@@ -60,6 +60,11 @@ class DelayedPlant:
             state[2:] = self._felt
         self._history = np.repeat(state[None], self._lag.max(initial=1), axis=0)
         self._row = 0  # the oldest, and the next to be written
+        # Shear, terrain and blockage do not travel. Each turbine keeps the factor that they have now.
+        self._factor = np.ones(self.case.count)
+        self._receive_wakes()
+        self._factor = np.divide(speed[0], self._speed_ms, out=self._factor, where=self._speed_ms > 0)
+        self._speed_ms = speed[0]
         return self.truth
 
     def step(self, power_mw: Value) -> Reading:
@@ -95,4 +100,4 @@ class DelayedPlant:
         terms = np.asarray(wake_term(deficits * (source_ms if local else pairs.free_ms), squared))
         totals = np.array([np.bincount(pairs.target, row, pairs.count) for row in terms], float)
         point_ms, order = pairs.free_ms - combined_loss(totals, squared), 3 if pairs.rule.cubic else 1
-        self._speed_ms = (weights @ np.maximum(point_ms, 0.0) ** order) ** (1 / order)
+        self._speed_ms = self._factor * (weights @ np.maximum(point_ms, 0.0) ** order) ** (1 / order)

@@ -1,10 +1,11 @@
 """Axial induction as a control, and the ideal actuator disc that the papers use as their turbine."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from layoutopt.farm import Case, Curve, Design, Floats, Turbine, WindRose
+from layoutopt.farm import Case, Curve, Design, Floats, Ints, Turbine, WindRose
 from layoutopt.farm.turbine import STANDARD_AIR_DENSITY_KG_M3
 from layoutopt.wakes import Engine
 from layoutopt.wakes.model import GREEDY_INDUCTION, Value
@@ -41,7 +42,9 @@ class GreedyCurves:
             air_density_kg_m3=case.rose.air_density_kg_m3,
         )
         spot = np.zeros(1)
-        alone = Case(case.name, case.turbines, rose, Design(spot, spot), wake=case.wake)
+        alone = Case(
+            case.name, case.turbines, rose, Design(spot, spot), wake=replace(case.wake, blockage=False)
+        )
         states = [Engine(replace(alone, turbines=(kind,))).states(spot, spot) for kind in case.turbines]
         self.power_mw = np.array([state.power_kw[:, 0] / 1e3 for state in states])  # [type][speed]
         self.ct = np.array([state.ct[:, 0] for state in states])
@@ -51,3 +54,22 @@ class GreedyCurves:
         place = np.clip(speed_ms / self.speed_ms[1], 0, len(self.speed_ms) - 1.000001)
         low = place.astype(int)
         return table[self.kind, low] + (place - low) * (table[self.kind, low + 1] - table[self.kind, low])
+
+    def scaled_mw(self, power_mw: Floats, kind: Ints, factor: float) -> Floats:
+        """What greedy turbines that give `power_mw[…][turbine]` would give at `factor` times the speed."""
+        scaled = power_mw.copy()
+        for k, (speed, power) in enumerate(self._rising):
+            given = power_mw[..., kind == k]
+            moved = np.interp(factor * np.interp(given, power, speed), speed, power)
+            # Where the curve is level, a power says nothing of the speed.
+            scaled[..., kind == k] = np.where((given > power[1]) & (given < power[-2]), moved, given)
+        return scaled
+
+    @cached_property
+    def _rising(self) -> list[tuple[Floats, Floats]]:
+        parts = []
+        for power in np.maximum.accumulate(self.power_mw, axis=1):
+            rises = np.flatnonzero(np.diff(power) > 0)
+            kept = np.append(rises[0], rises + 1)
+            parts.append((self.speed_ms[kept], power[kept]))
+        return parts

@@ -26,10 +26,35 @@ SLOWEST_WAKE_MS = 1.0  # keeps travel times finite in a calm
 
 
 def in_wind(case: Case, direction_deg: float, speed_ms: float | None = None) -> Case:
-    """The case with no yaw in one steady wind, the same at every height, and without blockage."""
-    alone = single_wind(case, case.start.without_yaw(), direction_deg, speed_ms)
-    rose = replace(alone.rose, height_m=None, shear_exponent=0.0, bin_width_ms=None)
-    return replace(alone, rose=rose, wake=replace(case.wake, blockage=False))
+    """The case with no yaw in one steady wind, whose speed is that at the mean height of our hubs."""
+    rose_ms = None if speed_ms is None else speed_ms / hub_profile(case)
+    alone = single_wind(case, case.start.without_yaw(), direction_deg, rose_ms)
+    speed = alone.rose.speed_ms * hub_profile(case) if speed_ms is None else np.array([speed_ms])
+    return replace(alone, rose=replace(alone.rose, speed_ms=speed, height_m=None))
+
+
+def hub_profile(case: Case) -> float:
+    """That speed over the rose's."""
+    return float(case.hub_height_m[~case.fixed].mean() / case.wind_height_m) ** case.rose.shear_exponent
+
+
+def nearest_winds(case: Case, direction_deg: Floats, speed_ms: Floats) -> Ints:
+    """For each wind at hub height, the rose's that is nearest in direction, and then in speed."""
+    rose, found = case.rose, np.empty(len(direction_deg), int)
+    directions, index = np.unique(rose.direction_deg, return_inverse=True)
+    nearest = nearest_of(np.r_[directions[-1] - 360, directions, directions[0] + 360], direction_deg % 360)
+    nearest = (nearest - 1) % len(directions)
+    for k in np.unique(nearest):
+        there = np.flatnonzero(index == k)
+        there = there[np.argsort(rose.speed_ms[there], kind="stable")]
+        found[nearest == k] = there[
+            nearest_of(rose.speed_ms[there] * hub_profile(case), speed_ms[nearest == k])
+        ]
+    return found
+
+
+def nearest_of(rising: Floats, values: Floats) -> Ints:
+    return np.searchsorted((rising[1:] + rising[:-1]) / 2, values)
 
 
 def offsets_m(case: Case) -> tuple[Floats, Floats]:
@@ -105,6 +130,16 @@ class WakeInteractions:
             self._wake(self.source, ct, yaw_deg, turbulence, self.free_ms, {})
         )
 
+    def added_turbulence(self, ct: Value, turbulence: Value) -> Floats:
+        """What each pair's source would add at its target by itself; 0 in a model without it."""
+        wake = self._wake(self.source, ct, 0.0, turbulence, self.free_ms, {})
+        for accumulator in self.model.accumulators:
+            if ADDED_TURBULENCE in accumulator.names:
+                losses = list(zip(self.point_weight, self._deficits(wake) * self.free_ms, strict=True))
+                terms = accumulator.terms(wake, Rotor(self._hub, losses), self.constants)
+                return terms[accumulator.names.index(ADDED_TURBULENCE)] + np.zeros(len(self.source))
+        return np.zeros(len(self.source))
+
     def effects(self, ct: Floats, speed_ms: Floats, *gathered: Floats) -> tuple[Floats, Floats]:
         """From the state of each pair's source, which ends with what the model accumulates.
 
@@ -172,6 +207,18 @@ class WakeGraph:
             total_s[going] += hop_s[at[going]]
             at[going] = self.nearest[at[going]]
         return float(total_s.max())
+
+
+def layout_graph(case: Case) -> WakeGraph:
+    """The graph that a map and a vane give: the wakes of ideal discs in `park`, whatever the plant's are."""
+    (along, across), diameter = offsets_m(case), case.diameter_m[:, None]
+    source, target = np.nonzero(along >= LEAST_DOWNWIND * diameter)
+    along, scale = along[source, target], case.diameter_m[source]
+    aside = np.hypot(across[source, target], case.hub_height_m[target] - case.hub_height_m[source]) / scale
+    radius = 0.5 + park.EXPANSION * along / scale
+    weight = disc_overlap(aside, radius, case.diameter_m[target] / scale / 2) * 2 / 3 * (0.5 / radius) ** 2
+    graph = WakeGraph(case.count, source, target, np.asarray(weight), along, 0 * along)
+    return graph.only(graph.weight >= LEAST_DEFICIT)
 
 
 def wake_graph(

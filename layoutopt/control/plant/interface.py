@@ -44,16 +44,23 @@ class TimeUp(Exception):
     """Raised by a measurement for which no simulated time is left; it ends a controller's run."""
 
 
-class Plant(NamedTuple):
-    """All that a model-free controller has of the farm. Arrays are `[trial][turbine]`."""
+class Order(NamedTuple):
+    """Set-points, as `[trial][turbine]`."""
 
-    shape: tuple[int, int]
-    # (induction, yaw in degrees or None) -> the power in MW, once the wakes have crossed the farm
-    measure: Callable[[Floats, Floats | None], Floats]
-    # (induction, yaw): the set-points that the controller now holds to be best; takes no time
-    adopt: Callable[[Floats, Floats | None], None]
-    wind: Callable[[], Wind]  # at the met mast; it holds for the next measurement
-    noise: float = 0.0  # the power meters' standard deviation, as a fraction
+    induction: Floats
+    yaw_deg: Floats | None = None
+    quota_mw: Floats | None = None  # the most that each turbine's own governor lets it give
+
+
+class Plant(NamedTuple):
+    """All that a controller has of the farm in one wind, beside the readings that answer its orders."""
+
+    shape: tuple[int, int]  # trials by turbines
+    adopt: Callable[[Order], None]  # takes the set-points that the controller now holds to be best
+    noise: float = 0.0  # the standard deviation of a power reading, as a fraction
+    start: Order | None = None  # where to begin, if not from greedy
+    # In a wind that changes: the set-points of a neighbouring bin of winds, if there is one.
+    neighbour: Callable[[], Order | None] | None = None
 
 
 class Reading(NamedTuple):
@@ -70,6 +77,7 @@ class Sensed(NamedTuple):
     induction: Floats  # after its governor
     power_mw: Floats
     speed_ms: Floats
+    turbulence: Floats
 
 
 def noisy(values: Floats, noise: float, rng: np.random.Generator) -> Floats:

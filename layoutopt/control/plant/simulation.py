@@ -2,48 +2,74 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
 
-from layoutopt.control.plant.interface import Plant, Sensed, TimeUp, Wind, WindSeries, noisy
-from layoutopt.control.plant.steady import SteadyFarm
-from layoutopt.farm import Floats, Ints
+from layoutopt.control.plant.graph import in_wind, nearest_winds, wake_graph
+from layoutopt.control.plant.interface import Order, Sensed, TimeUp, Wind, WindSeries, noisy
+from layoutopt.control.plant.steady import SHORTEST_MEASUREMENT_S, SteadyFarm
+from layoutopt.farm import Case, Floats, Ints
 from layoutopt.farm.checks import at_most
-from layoutopt.farm.limits import MAX_MEASUREMENTS
+from layoutopt.farm.limits import MAX_MEASUREMENTS, MAX_TURBINE_WINDS
+
+SPEED_NOISE = 1 / 3  # of that on power, which goes with the cube of the speed
+VANE_NOISE_DEG = 50.0  # times the noise on power: 1% goes with half a degree
+_MOST_SAMPLED = 2_000_000  # set-points that are kept, from which to choose typical ones
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
     """Measurements end to end. Each lasts one wake travel time, in the wind that blows as it begins."""
 
-    farms: list[SteadyFarm]
-    farm_index: Ints  # [measurement]
+    farm: SteadyFarm
+    winds: Floats  # [wind][direction, speed or turbulence]
+    wind_index: Ints  # [measurement]
     time_s: Floats  # [measurement + 1]
 
     @classmethod
-    def of(cls, farm_in: Callable[[Wind], SteadyFarm], winds: Wind | WindSeries, end_s: float) -> "Timeline":
-        known: dict[Wind, tuple[int, SteadyFarm]] = {}
-        index: list[int] = []
-        times = [0.0]
-        while not index or times[-1] < end_s:
-            wind = winds
-            if isinstance(wind, WindSeries):
-                row = np.searchsorted(wind.time_s, times[-1], "right") - 1
-                wind = Wind(float(wind.direction_deg[row]), float(wind.speed_ms[row]))
-            if wind not in known:
-                known[wind] = len(known), farm_in(wind)
-            index.append(known[wind][0])
-            times.append(times[-1] + known[wind][1].measurement_s)
-            at_most("measurements", len(index), MAX_MEASUREMENTS, "use fewer --hours")
-        return cls([farm for _, farm in known.values()], np.array(index), np.array(times))
+    def steady(cls, farm: SteadyFarm, end_s: float) -> "Timeline":
+        count = max(int(np.ceil(end_s / farm.measurement_s)), 1)
+        at_most("measurements", count, MAX_MEASUREMENTS, "use fewer --hours")
+        return cls(farm, farm.winds, np.zeros(count, int), np.arange(count + 1) * farm.measurement_s)
 
-    def mean(self, per_farm: Floats | list[float]) -> float:
+    @classmethod
+    def changing(cls, case: Case, series: WindSeries, end_s: float) -> "Timeline":
+        @cache
+        def travel_m(direction_deg: float, speed_ms: float) -> float:
+            return speed_ms * wake_graph(in_wind(case, direction_deg, speed_ms)).settling_s
+
+        rows, times = list[int](), [0.0]
+        while not rows or times[-1] < end_s:
+            rows.append(row := int(np.searchsorted(series.time_s, times[-1], "right")) - 1)
+            # The way is found in a rounded wind, and covered at the true speed.
+            direction, speed = float(series.direction_deg[row]), max(float(series.speed_ms[row]), 3.0)
+            way_m = travel_m(2 * round(direction / 2) % 360, 2 * round(speed / 2))
+            times.append(times[-1] + max(way_m / speed, SHORTEST_MEASUREMENT_S))
+            at_most("measurements", len(rows), MAX_MEASUREMENTS, "use fewer --hours")
+        winds, index = np.unique(
+            np.array([series.direction_deg, series.speed_ms]).T[rows], axis=0, return_inverse=True
+        )
+        at_most("turbines times winds", case.count * len(winds), MAX_TURBINE_WINDS // 4, "use fewer --hours")
+        winds = np.column_stack([winds, case.rose.turbulence[nearest_winds(case, *winds.T)]])
+        return cls(SteadyFarm(in_wind(case, *winds[0, :2])), winds, index.ravel(), np.array(times))
+
+    @property
+    def changes(self) -> bool:
+        return len(self.winds) > 1
+
+    @cached_property
+    def greedy_mw(self) -> Floats:
+        """`[wind]`"""
+        return self.farm.greedy_totals_mw(self.winds)
+
+    def mean(self, per_wind: Floats) -> float:
         """The average over time of something known for each wind."""
-        return float(np.average(per_farm, weights=np.bincount(self.farm_index, np.diff(self.time_s))))
+        return float(np.average(per_wind, weights=np.bincount(self.wind_index, np.diff(self.time_s))))
 
 
 class Simulation:
-    """`trials` farms side by side on one timeline. The records are free of noise."""
+    """`trials` farms side by side on one timeline, under one mast. The records are free of noise."""
 
     def __init__(
         self,
@@ -53,62 +79,72 @@ class Simulation:
         rng: np.random.Generator,
         tick: Callable[[float], None] = lambda fraction: None,
     ) -> None:
-        self.timeline, self.noise, self.done = timeline, noise, 0
-        self._rng, self._tick = rng, tick
-        steps, first = len(timeline.farm_index), timeline.farms[0]
-        self.shape = (trials, len(first.own))
-        self.induction, self.yaw_deg = np.repeat(first.greedy, trials, axis=0), np.zeros(self.shape)
+        self.timeline, self.farm, self.noise, self.done = timeline, timeline.farm, noise, 0
+        self._rng, self._tick, steps = rng, tick, len(timeline.wind_index)
+        self.shape = (trials, len(self.farm.own))
+        self.adopted = Order(np.repeat(self.farm.greedy, trials, axis=0), np.zeros(self.shape))
         self.delivered_mw = np.zeros((steps, trials))  # during each measurement
         self.adopted_mw = np.full((steps + 1, trials), np.nan)  # of the set-points, where they changed
-        self.adopted_mw[0] = first.greedy_mw.sum()
+        self.adopted_mw[0] = self.farm.greedy_mw.sum()
         self.energy_mj = np.zeros(self.shape)
         self.measurements = 0
-        self.quota_mw = np.full(trials, np.inf)  # the last that the operator gave
+        self.samples: dict[int, Floats] = {}  # by measurement, `[induction or yaw][trial][turbine]`
+        self._stride = -(-steps * 2 * trials * len(self.farm.own) // _MOST_SAMPLED)
+        self.by_bin: dict[
+            Wind, tuple[int, Order]
+        ] = {}  # in a changing wind: each bin's visits and set-points
+        self.swarm_path: list[Order] = []  # the first trial's, after each few iterations of a swarm
 
     @property
-    def farm(self) -> SteadyFarm:
+    def _winds(self) -> Floats | None:
         line = self.timeline
-        return line.farms[line.farm_index[min(self.done, len(line.farm_index) - 1)]]
+        if self.done == len(line.wind_index):
+            raise TimeUp
+        return line.winds[line.wind_index[self.done], None] if line.changes else None
 
-    @property
-    def plant(self) -> Plant:
-        return Plant(self.shape, self.measure, self.adopt, lambda: self.farm.wind, self.noise)
+    def mast(self) -> Wind:
+        """The measured wind, which holds for the next measurement."""
+        winds = self._winds
+        direction, speed = self.farm.wind if winds is None else winds[0, :2]
+        turn, factor = self.noise * self._rng.standard_normal(2) * [VANE_NOISE_DEG, SPEED_NOISE]
+        return Wind(float(direction + turn) % 360, float(speed * (1 + factor)))
 
     def _record(self, power_mw: Floats) -> None:
-        if self.done == len(self.delivered_mw):
-            raise TimeUp
         self.delivered_mw[self.done] = power_mw.sum(axis=1)
         self.energy_mj += power_mw * (self.timeline.time_s[self.done + 1] - self.timeline.time_s[self.done])
         self.done += 1
 
-    def _meter(self, power_mw: Floats) -> Floats:
-        self._record(power_mw)
+    def governed(self, order: Order) -> Floats:
+        if order.quota_mw is None:
+            return order.induction
+        return self.farm.governed(
+            order.induction, order.quota_mw, self._winds if self.timeline.changes else None
+        )
+
+    def measure(self, order: Order) -> Sensed:
+        """Run on these set-points until the wakes have crossed the farm."""
+        winds, held = self._winds, self.governed(order)
+        power, speed, turbulence = self.farm.solve(held, order.yaw_deg, winds)
+        if self.done % self._stride == 0:
+            self.samples[self.done] = np.array([held, 0 * held if order.yaw_deg is None else order.yaw_deg])
+        self._record(power)
         self.measurements += 1
         self._tick(self.done / len(self.delivered_mw))
-        return noisy(power_mw, self.noise, self._rng)
+        power = noisy(power, self.noise, self._rng)
+        if order.quota_mw is not None:  # only controllers that give quotas read the turbines' anemometers
+            speed = noisy(speed, self.noise * SPEED_NOISE, self._rng)
+        return Sensed(held, power, speed, turbulence)
 
-    def measure(self, induction: Floats, yaw_deg: Floats | None = None) -> Floats:
-        return self._meter(self.farm.solve(induction, yaw_deg)[0])
-
-    def adopt(self, induction: Floats, yaw_deg: Floats | None = None) -> None:
-        self.induction = induction.copy()
-        self.yaw_deg = np.zeros(self.shape) if yaw_deg is None else yaw_deg.copy()
-        if len(self.timeline.farms) == 1:  # in a changing wind only what is delivered counts
-            self.adopted_mw[self.done] = self.farm.solve(induction, yaw_deg)[0].sum(axis=1)
-
-    def operate(self, induction: Floats, quota_mw: Floats, cap_mw: float = np.inf) -> Sensed:
-        """Adopt set-points and run on them for one measurement, under the turbines' own governors."""
-        held = self.farm.capped(induction, quota_mw, cap_mw)
-        power, speed = self.farm.solve(held)
-        # A speed is read from the power, which goes with its cube.
-        sensed = Sensed(held, self._meter(power), noisy(speed, self.noise / 3, self._rng))
-        self.adopt(held)
-        self.quota_mw = quota_mw
-        return sensed
+    def adopt(self, order: Order) -> None:
+        """In a steady wind. In a changing one only what is delivered counts."""
+        held = self.governed(order).copy()
+        self.adopted = Order(
+            held, 0 * held if order.yaw_deg is None else order.yaw_deg.copy(), order.quota_mw
+        )
+        self.adopted_mw[self.done] = self.farm.solve(held, order.yaw_deg)[0].sum(axis=1)
 
     def hold(self) -> None:
-        """Run on the adopted set-points until the wind changes or time is up."""
-        farm = self.farm
-        power = farm.solve(self.induction, self.yaw_deg)[0]
-        while self.farm is farm:
+        """Run on the adopted set-points until time is up."""
+        power = self.farm.solve(self.adopted.induction, self.adopted.yaw_deg)[0]
+        while self.done < len(self.delivered_mw):
             self._record(power)

@@ -193,5 +193,7 @@ def check_cover(case: Case, inflow: Inflow, remedy: str, quiet: bool = False) ->
             f"the grid has holes: there is no data for {extent}, as at {place(np.vstack([holes, bare])[0])}; "
             f"keep that ground clear with --exclude, or {remedy}"
         )
-    if not quiet and (beyond_m.max() > 1 or (inflow.at(rim[:, 0], rim[:, 1], inflow.known.astype(float)) < 0.99).any()):
+    if not quiet and (
+        beyond_m.max() > 1 or (inflow.at(rim[:, 0], rim[:, 1], inflow.known.astype(float)) < 0.99).any()
+    ):
         notice(f"the site's edge lies past the last nodes of {inflow.name} in places, and takes their wind")

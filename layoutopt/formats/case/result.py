@@ -68,6 +68,7 @@ def read_saved(path: Path) -> tuple[dict[str, Any], Case, Design]:
     case = build(draft_from_dict(data["case"], path.parent, str(path)))
     # A controller's yaw is for one wind, and no table.
     yaw = None if data["command"] == "control" else data.get("yaw_deg")
+    yaw = case.start.yaw_deg if (data["command"], data.get("method")) == ("control", "table") else yaw
     x, y = _local_positions(data, case).T
     case.check_shape(design := Design(x, y, yaw))
     return data, case, design

@@ -33,7 +33,10 @@ def _figures(outcome: Outcome) -> dict[str, object]:
 
 
 def _outcome_to_dict(outcome: Outcome) -> dict[str, object]:
-    hours = outcome.convergence_h
+    hours, means = (
+        outcome.convergence_h,
+        [] if outcome.mean_set_points is None else outcome.mean_set_points.tolist(),
+    )
     return {
         **_figures(outcome),
         **outcome.details,
@@ -47,6 +50,7 @@ def _outcome_to_dict(outcome: Outcome) -> dict[str, object]:
         "induction": outcome.induction.tolist(),
         "yaw_deg": outcome.yaw_deg.tolist(),
         "turbine_power_mw": outcome.turbine_power_mw.tolist(),
+        **dict(zip(("mean_induction", "mean_yaw_deg", "yaw_spread_deg"), means, strict=False)),
     }
 
 
@@ -73,7 +77,7 @@ def control_to_dict(result: ControlResult) -> dict[str, object]:
         "names": list(case.names),
         **positions_to_dict(case, case.start),
         "runs": runs,
-        "case": case_to_dict(case),
+        "case": case_to_dict(case, case.start),
     }
 
 
@@ -82,9 +86,12 @@ def control_files(result: ControlResult) -> tuple[dict[str, object], dict[str, s
     data, outcomes, names = control_to_dict(result), result.outcomes, result.case.names
     figures = list(map(_figures, outcomes))
     setpoints = (
-        (*one.wind, one.method, *turbine)
+        (*wind, one.method, *turbine)
         for one in outcomes
-        for turbine in zip(names, one.induction, one.yaw_deg, one.turbine_power_mw, strict=True)
+        for wind, induction, yaw_deg in one.by_bin or [(one.wind, one.induction, one.yaw_deg)]
+        for turbine in zip(
+            names, induction, yaw_deg, [""] * len(names) if one.by_bin else one.turbine_power_mw, strict=True
+        )
     )
     powers = (
         (one.wind.direction_deg, one.method, *row)

@@ -35,6 +35,7 @@ def tracking_to_dict(case: Case, run: Tracking) -> dict[str, object]:
         "equal_shares_available_mw": float(series.equal_available_mw[-1]),
         "reserve_mw": float(series.available_mw[-1] - series.power_mw[-1]),
         "reserve_gain_percent": run.reserve_gain_percent,
+        "closed_form_available_mw": run.closed_form_available_mw,
         "limit_excess_mw": run.limit_excess_mw,
         "seconds": run.seconds,
         "partitions": run.partitions,
@@ -45,7 +46,7 @@ def tracking_to_dict(case: Case, run: Tracking) -> dict[str, object]:
         "turbine_power_mw": (run.final.power_mw * ~case.fixed).tolist(),
         "turbine_available_mw": (run.final.available_mw * ~case.fixed).tolist(),
         "demand": {"time_s": run.demand.time_s.tolist(), "demand_mw": run.demand.power_mw.tolist()},
-        "case": case_to_dict(case),
+        "case": case_to_dict(case, case.start),
     }
 
 

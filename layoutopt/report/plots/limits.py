@@ -10,7 +10,7 @@ from layoutopt.farm import Result
 from layoutopt.project.limits import noise, turbulence
 from layoutopt.project.limits.margins import turbulence_ratio
 from layoutopt.report.plots import maps
-from layoutopt.report.plots.style import INK, RED, SERIES, as_text, dress, new_figure
+from layoutopt.report.plots.style import INK, RED, SERIES, as_text, dress, name_ticks, new_figure
 from layoutopt.report.tables.table import shortened
 
 _NEAR_DB = 10.0  # a dwelling with more room than this need not be on the map
@@ -66,15 +66,11 @@ def plot_turbulence(designs: Mapping[str, Result]) -> Figure:
     ambient = turbulence.ratios(case, first.design, np.zeros(case.count, bool)).max(axis=1)
     axes.hlines(ambient, places - 0.4, places + 0.4, INK, lw=1, label="with no wakes")
     axes.axhline(1, color=RED, lw=1.2, label="limit")
-    named = places[:: -(-case.count // 50)]
-    axes.set_xticks(named, [as_text(shortened(case.names[i], 12)) for i in named], rotation=90)
-    for tick, i in zip(axes.get_xticklabels(), named, strict=True):
-        tick.set_fontstyle("italic" if case.fixed[i] else "normal")
-    axes.set_xlim(-0.7, case.count - 0.3)
     existing = "turbine (existing ones in italics)" if case.fixed.any() else "turbine"
     dress(
         axes, f"Effective turbulence over the limit of category {case.turbulence_category}", existing, "ratio"
     )
-    axes.grid(False, axis="x")
+    for i, tick in zip(name_ticks(axes, case.names), axes.get_xticklabels(), strict=True):
+        tick.set_fontstyle("italic" if case.fixed[i] else "normal")
     figure.legend(loc="outside right upper", fontsize=8, frameon=False)
     return figure

@@ -24,7 +24,7 @@ from layoutopt.wakes.frame import to_map_frame
 _MARGINS_IN = (0.95, 0.55, 1.0, 0.62)  # left, bottom, right (the colour bar), top
 _GAP_IN = 0.2
 _BAR_IN = 0.8  # for each further colour bar
-_MOST_NAMES = 50  # on a map; more would hide each other
+_MOST_NAMES = 100  # on a map; more would hide each other
 
 
 class Extent(NamedTuple):
@@ -150,16 +150,16 @@ def draw_resource(axes: Axes, case: Case, extent: Extent) -> Collection:
     return axes.contourf(x, y, shown, levels=levels, colors=colours, zorder=0.5)
 
 
-def draw_names(axes: Axes, names: Sequence[str], x_m: Floats, y_m: Floats) -> None:
+def draw_names(axes: Axes, names: Sequence[str], x_m: Floats, y_m: Floats, rise: float = 6.0) -> None:
     if len(names) <= _MOST_NAMES:
         for name, x, y in zip(names, x_m, y_m, strict=True):
             axes.annotate(
                 as_text(shortened(name, 12)),
                 (x, y),
-                (0, 6),
+                (0, rise),
                 textcoords="offset points",
                 ha="center",
-                size=6.5,
+                size=6.5 if len(names) <= 50 else 5,
             )
 
 

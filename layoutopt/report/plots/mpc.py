@@ -11,7 +11,7 @@ from layoutopt.control.mpc.partition import coupling
 from layoutopt.control.mpc.tracking import Tracking
 from layoutopt.farm import Floats
 from layoutopt.report.plots import maps
-from layoutopt.report.plots.style import BLUE, GREY, INK, ORANGE, SERIES, dress, new_figure
+from layoutopt.report.plots.style import BLUE, GREY, INK, ORANGE, SERIES, SKY, dress, nested, new_figure
 from layoutopt.report.tables.table import gain, shortened
 
 _MOST_NAMED_PARTS = 12
@@ -52,6 +52,7 @@ def partition_map(run: Tracking) -> Figure:
             edges = LineCollection(list(ends[kept]), colors=colour, lw=width, alpha=alpha, label=name)
             axes.add_collection(edges, autolim=False)
     axes.scatter(*hubs.T, 150 * thinning**2, colours[labels], edgecolors="white", lw=0.6, zorder=4)
+    maps.draw_names(axes, np.array(case.names)[~case.fixed].tolist(), hubs[:, 0], hubs[:, 1], 8)
     if len(hubs) <= _MOST_NUMBERED_TURBINES:
         for (x, y), part in zip(hubs, labels + 1, strict=True):
             axes.text(
@@ -70,18 +71,21 @@ def power_chart(run: Tracking) -> Figure:
     whole, rise = figure.subplots(2, sharex=True, height_ratios=[3, 2])
     whole.plot(series.time_s, series.demand_mw, color=ORANGE, lw=3.5, drawstyle="steps-pre", label="demanded")
     whole.plot(series.time_s, series.power_mw, color=INK, lw=1, label="delivered")
-    whole.plot(series.time_s, series.available_mw, color=BLUE, label="available", zorder=1.9)
+    whole.plot(series.time_s, series.available_mw, color=SKY, lw=3.5, label="available", zorder=1.8)
     whole.plot(
         series.time_s,
         series.equal_available_mw,
         "--",
-        color=GREY,
+        color=INK,
+        lw=1,
         label="available, equal shares",
-        zorder=1.8,
     )
     dress(whole, f"{shortened(run.case.name)}: the farm's power", "", "power (MW)")
     whole.set_ylim(bottom=0)
     rise.plot(series.time_s, series.available_mw - series.equal_available_mw, color=BLUE)
+    closed_mw = run.closed_form_available_mw - series.equal_available_mw[-1]
+    rise.plot(series.time_s[-1], closed_mw, "o", color=INK, mfc="none", label="closed-form sharing")
+    rise.legend(fontsize=8, frameon=False, loc="best")
     change = gain(series.available_mw[-1], series.equal_available_mw[-1])
     dress(rise, f"Available power over that with equal shares: {change} at the end", "time (s)", "rise (MW)")
     _key(figure, whole)
@@ -92,11 +96,10 @@ def part_chart(run: Tracking) -> Figure:
     series, figure = run.series, new_figure(7.5, 5.6)
     delivered, available = figure.subplots(2, sharex=True)
     for part, (members, colour) in enumerate(zip(run.partitions, _colours(run), strict=True)):
-        # Parts of one size deliver the same, so each line shows through the gaps of the others.
-        dashes = (3 * part, (4, 2 + part % 3 * 3)) if part else "-"
+        look = nested(part, len(run.partitions)) | {"color": colour}  # parts of one size deliver the same
         label = f"part {part + 1} ({len(members)} turbine{'s' * (len(members) > 1)})"
-        delivered.plot(series.time_s, series.part_power_mw[:, part], color=colour, ls=dashes, label=label)
-        available.plot(series.time_s, series.part_available_mw[:, part], color=colour, ls=dashes)
+        delivered.plot(series.time_s, series.part_power_mw[:, part], label=label, **look)
+        available.plot(series.time_s, series.part_available_mw[:, part], **look)
     dress(delivered, f"{shortened(run.case.name)}: power delivered by each part", "", "power (MW)")
     delivered.set_ylim(0, 1.1 * series.part_power_mw.max() or 1)
     dress(available, "Power available in each part", "time (s)", "power (MW)")

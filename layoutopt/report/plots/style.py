@@ -2,6 +2,8 @@
 
 import io
 import warnings
+from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.colorbar import Colorbar
@@ -41,6 +43,20 @@ def dress(axes: Axes, title: str = "", x_label: str = "", y_label: str = "", gri
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(color=FAINT, linewidth=0.7)
         axes.set_axisbelow(True)
+
+
+def nested(place: int, count: int) -> dict[str, Any]:
+    """The look of one of several curves that may coincide: each is thinner than those under it."""
+    return {"lw": 1.1 + min(1.3, 6 / max(count - 1, 1)) * (count - 1 - place), "solid_capstyle": "butt"}
+
+
+def name_ticks(axes: Axes, names: Sequence[str]) -> range:
+    """Turbines along the x axis. Gives those that there was room to name."""
+    named = range(0, len(names), -(-len(names) // 80))
+    axes.set_xticks(named, [as_text(shortened(names[i], 12)) for i in named], rotation=90)
+    axes.set_xlim(-0.7, len(names) - 0.3)
+    axes.grid(False, axis="x")
+    return named
 
 
 def dress_bar(bar: Colorbar, label: str) -> None:

@@ -34,12 +34,8 @@ Directions = float | Sequence[float] | None
 
 
 def main_direction_deg(case: Case) -> float:
-    """The direction that brings the most energy; of equals, the nearest to west."""
-    rose = case.rose
-    directions, index = np.unique(rose.direction_deg, return_inverse=True)
-    worth = np.bincount(index, rose.probability * rose.speed_ms**3)
-    best = directions[worth >= worth.max() * (1 - 1e-9)]
-    return float(best[np.argmin(np.abs(best - 270))])
+    """The direction that brings the most energy."""
+    return case.rose.peak_deg(case.rose.probability * case.rose.speed_ms**3)
 
 
 def plot_wakes(

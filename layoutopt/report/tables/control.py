@@ -1,10 +1,13 @@
 """A run of the power maximisers as tables."""
 
+from layoutopt.control.methods import METHODS
 from layoutopt.control.outcome import ControlResult, Outcome
+from layoutopt.control.plant.graph import in_wind
 from layoutopt.report.tables.table import TextTable, duration, gain, shortened
 
-CONTROL_PLOTS = ("power.png", "setpoints.png", "wake_loss.png")
+CONTROL_PLOTS = ("power.png", "setpoints.png", "convergence.png", "wake_loss.png")
 _MOST_LISTED_TURBINES = 12
+_BASELINES = {"governors": "The turbines' governors alone give", "random-yaw": "Blind random yaw gives"}
 
 
 def megawatts(value: float) -> str:
@@ -14,6 +17,10 @@ def megawatts(value: float) -> str:
 def wind_text(result: ControlResult, outcome: Outcome) -> str:
     if result.settings.wind_series:
         return "a changing wind"
+    return bin_text(outcome)
+
+
+def bin_text(outcome: Outcome) -> str:
     return f"{outcome.wind.speed_ms:.4g} m/s from {outcome.wind.direction_deg:g}°"
 
 
@@ -31,7 +38,11 @@ def _inputs(result: ControlResult) -> TextTable:
     case, settings, first = result.case, result.settings, result.outcomes[0]
     turbines = "ideal discs" if result.turbine_model == "disc" else "the turbines' own curves"
     wind = f"{first.wind.speed_ms:.4g} m/s" if result.several_directions else wind_text(result, first)
-    air = f"turbulence {case.rose.turbulence.mean():.3g}, air {case.rose.air_density_kg_m3:g} kg/m³"
+    rose = in_wind(case, *first.wind).rose
+    air = f"turbulence {rose.turbulence[0]:.3g}, air {rose.air_density_kg_m3:g} kg/m³"
+    air += f", shear {rose.shear_exponent:.3g}" * bool(
+        rose.shear_exponent
+    ) + ", times each place's speed-up" * bool(case.inflow)
     meters = f"{100 * settings.noise:g}% noise" if settings.noise else "no noise"
     rows = [
         ("farm", f"{case.count} turbine{'s' * (case.count > 1)}, {case.wake.model} wakes, {turbines}"),
@@ -96,6 +107,13 @@ def _notes(result: ControlResult, outcome: Outcome) -> list[str]:
     details, notes = outcome.details, []
     if outcome.averaged and not result.settings.wind_series:
         notes.append(f"{outcome.method} never settles, so its power is the average over the simulated time.")
+    if baseline := METHODS[outcome.method].baseline:
+        power_mw = details[f"{baseline.replace('-', '_')}_power_mw"]
+        beside = f"{megawatts(power_mw)} MW, {gain(power_mw, outcome.greedy_power_mw)}"
+        verdict = (
+            "" if outcome.power.mean > power_mw * (1 + 1e-4) else f", so {outcome.method} does no better here"
+        )
+        notes.append(f"{_BASELINES[baseline]} {beside}{verdict}.")
     if "links" in details:
         links = f"{details['links']:,} links, {details['least_links']} to {details['most_links']} a turbine"
         loss = details.get("communication_loss_percent")
@@ -104,7 +122,7 @@ def _notes(result: ControlResult, outcome: Outcome) -> list[str]:
         )
         notes.append(f"{outcome.method} needs {links}{against}.")
     if "share_mw" in details:
-        notes.append(f"Each turbine's share of the limit is {details['share_mw']:.4g} MW.")
+        notes.append(f"The largest share of the limit that a turbine has is {details['share_mw']:.4g} MW.")
     return notes
 
 
@@ -130,6 +148,11 @@ def _by_direction(result: ControlResult) -> TextTable:
         "loss",
     ]
     notes = ["setpoints.csv has each turbine's set-points in each direction."]
+    notes += [
+        f"result.json has the power of {one}, the baseline of {name}."
+        for name in result.methods
+        if (one := METHODS[name].baseline)
+    ]
     return TextTable("Power and wake loss by direction", header, rows, notes, labels=2)
 
 
@@ -154,4 +177,13 @@ def _set_points(result: ControlResult) -> TextTable:
         if yaws:
             rows.append(["", "", "yaw °", *(f"{round(value, 1) + 0.0:.1f}" for value in one.yaw_deg)])
     header = ["from", "method", "", *(shortened(name, 8) for name in result.case.names)]
-    return TextTable("Last set-points", header, rows, labels=3)
+    notes = [
+        f"{one.method} never settles; these are typical ones, with its average power."
+        for one in result.outcomes[: len(result.methods)]
+        if one.mean_set_points is not None
+    ]
+    if result.settings.wind_series:
+        notes = [
+            f"These are for the commonest bin, {bin_text(result.outcomes[0])}; setpoints.csv has them all."
+        ]
+    return TextTable("Set-points", header, rows, notes, labels=3)

@@ -17,12 +17,13 @@ def tracking_tables(run: Tracking, table: PartitionTable) -> list[TextTable]:
 def _summary(run: Tracking) -> TextTable:
     series, rose = run.series, run.case.rose
     demand, power, available = series.demand_mw[-1], series.power_mw[-1], series.available_mw[-1]
-    equal = series.equal_available_mw[-1]
+    equal, closed = series.equal_available_mw[-1], run.closed_form_available_mw
     rows = [
         ("demand", demand, ""),
         ("delivered", power, f"{gain(power, demand)} on the demand" if demand else ""),
         ("available", available, f"{gain(available, equal)} on equal shares"),
         ("available with equal shares", equal, ""),
+        ("available with closed-form sharing", closed, f"{gain(closed, equal)} on equal shares"),
         ("reserve", available - power, ""),
         ("all turbines greedy", run.greedy_power_mw, ""),
     ]
@@ -37,7 +38,7 @@ def _summary(run: Tracking) -> TextTable:
         f"{shortened(run.case.name)}: power tracking, after {series.time_s[-1]:g} s",
         ["", "MW", "change"],
         [(name, f"{value:,.2f}", change) for name, value, change in rows],
-        [note],
+        [note, "Closed-form sharing takes the same weights and parts, and predicts nothing."],
         warnings if run.reserve_gain_percent < -0.005 else [],
     )
 

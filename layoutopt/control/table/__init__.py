@@ -1,0 +1,1 @@
+"""A design's own yaw table, run through real yaw drives."""
