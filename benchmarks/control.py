@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 from common import hardware, table
 
-from layoutopt.control.dpso.controller import Knowledge, agree
+from layoutopt.control.dpso.controller import agree
+from layoutopt.control.dpso.knowledge import Knowledge
 from layoutopt.control.methods import METHODS
 from layoutopt.control.outcome import Outcome
-from layoutopt.control.plant.interface import Wind, WindSeries
+from layoutopt.control.plant.interface import Sensed, Wind, WindSeries
 from layoutopt.control.run import run_control
 from layoutopt.control.scenario import Scenario
 from layoutopt.control.settings import ControlSettings
@@ -40,7 +41,7 @@ TRIALS = 32
 
 
 def run(case: Case, methods: str | list[str], **settings: object) -> tuple[Outcome, ...]:
-    return run_control(case, methods, ControlSettings(**settings)).outcomes
+    return run_control(case, methods, ControlSettings(turbine_model="paper", **settings)).outcomes
 
 
 def recovered(one: Outcome, power_mw: float | None = None) -> str:
@@ -99,21 +100,29 @@ def dpso_limits() -> None:
         (one,) = run(case, "dpso", direction_deg=[direction], speed_ms=speed, power_limit_mw=cap)
         limit = min(5.0, one.details.get("share_mw", np.inf))
         label = f"{case.count} turbines, {speed} m/s from {direction}°"
-        figures = (one.optimum_power_mw, one.power_mw)
+        figures = (one.optimum_power_mw, one.power_mw, one.details["governors_power_mw"])
         rows.append([label, f"{cap:g}" if cap else "rated", *(f"{mw:.2f}" for mw in figures)])
         rows[-1] += [f"{one.turbine_power_mw.max():.4f}", f"{limit:.4f}"]
-    header = ["", "limit MW", "optimum MW", "`dpso` MW", "largest turbine MW", "its limit MW"]
+    header = [
+        "",
+        "limit MW",
+        "optimum MW",
+        "`dpso` MW",
+        "governors alone",
+        "largest turbine MW",
+        "its limit MW",
+    ]
     table("With limits:", header, rows)
 
 
 def dpso_cost() -> None:
-    rows, settings, iterations = [], ControlSettings(), 500
+    rows, settings, iterations = [], ControlSettings(turbine_model="paper"), 500
     for side in (9, 14, 20, 28):
         case = square(load_case("grid81"), side, side)
         (one,) = run(case, "dpso", hours=24)
         farm = Scenario(case, {"dpso": METHODS["dpso"]}, settings).farm(Wind(270, 7))
         knowledge = Knowledge(farm.case, settings.neighbourhood_diameters)
-        agents = knowledge.agents(farm.solve(farm.greedy)[1][0], farm.greedy[0], farm.rated_mw)
+        agents = knowledge.agents(Sensed(farm.greedy, *farm.solve(farm.greedy)), 0, farm.rated_mw)
         times = []
         for seed in range(3):
             began = time.perf_counter()
@@ -187,7 +196,9 @@ def game_theory() -> None:
     case, rows = load_case("grid6"), []
     aligned, oblique = (
         [
-            *run(case, ["algt", "cobyla", "algt-limited"], direction_deg=[direction], trials=16),
+            *run(
+                case, ["algt", "cobyla", "algt-limited", "random-yaw"], direction_deg=[direction], trials=16
+            ),
             *run(case, "algt-limited", direction_deg=[direction], trials=16, share_mood=True),
         ]
         for direction in (270, 265)
@@ -195,8 +206,10 @@ def game_theory() -> None:
     first = aligned[0]
     loss = f"{first.wake_loss_percent(first.greedy_power_mw):.1f}%"
     rows.append(["greedy", f"{first.greedy_power_mw:.4f}", "", "", "", f"{loss} (28%)", ""])
-    labels = ["`algt`", "`cobyla`", "`algt-limited`", "`algt-limited --share-mood`"]
-    for label, paper, one, other in zip(labels, [" (8%)", "", " (9%)", ""], aligned, oblique, strict=True):
+    labels = ["`algt`", "`cobyla`", "`algt-limited`", "`random-yaw`", "`algt-limited --share-mood`"]
+    for label, paper, one, other in zip(
+        labels, [" (8%)", "", " (9%)", "", ""], aligned, oblique, strict=True
+    ):
         loss = f"{one.wake_loss_percent(one.power.mean):.1f}%{paper}"
         figures = [f"{one.power.mean:.4f}", gain(one), recovered(one), recovered(one, one.power.worst)]
         rows.append([label, *figures, loss, recovered(other)])
@@ -214,9 +227,5 @@ def game_theory() -> None:
 
 if __name__ == "__main__":
     hardware()
-    print(
-        "Each run has seed 0, one thread and 700 simulated hours (24 where `dpso` is timed), with no noise "
-        "unless its row says so. A share is the fraction won of the gain from greedy to the optimum.\n"
-    )
     for part in (dpso_power, dpso_limits, dpso_cost, dpso_examples, model_free, game_theory):
         part()

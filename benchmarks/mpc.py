@@ -71,6 +71,7 @@ def regulation() -> None:
             "largest error after 55 s",
             "available with equal shares, MW",
             "rise",
+            "closed form",
             "centralised",
             "paper",
             "rise with `--weights shading`",
@@ -81,6 +82,7 @@ def regulation() -> None:
                 error(one := run(RULE, mw)),
                 f"{one.series.equal_available_mw[-1]:.1f}",
                 rise(one),
+                f"{one.closed_form_available_mw / one.series.equal_available_mw[-1] - 1:+.2%}",
                 rise(run(1, mw)),
                 theirs,
                 rise(run(RULE, mw, weights="shading")),
@@ -212,10 +214,6 @@ def timings() -> None:
 
 if __name__ == "__main__":
     hardware("osqp")
-    print(
-        f"Unless a table says otherwise, each figure is from one run of {DURATION_S} s on one thread: "
-        f"`grid42` at {SPEED_MS} m/s from {DESIGN_DEG}°, `park` wakes, the paper's weights, no noise.\n"
-    )
     with threadpool_limits(1):
         find_partition(farm(4), DESIGN_DEG, 2)  # compiles the kernels
         for section in (regulation, directions, numbers_of_parts, round_farm, steps, timings):

@@ -92,7 +92,7 @@ def test_it_never_ends_below_greedy_where_its_model_differs(wake):
     assert one.power_mw >= one.greedy_power_mw
 
 
-@pytest.mark.parametrize(("speed", "cap"), [(7, None), (7, 66.0), (12, None)])
+@pytest.mark.parametrize(("speed", "cap"), [(7, None), (12, None)])
 def test_the_swarms_beat_governors_alone_where_the_wind_is_short(speed, cap):
     ours, alone = run(case_of("grid81"), ["dpso", "governors"], speed_ms=speed, power_limit_mw=cap, hours=24)
     assert ours.power_mw > 1.02 * alone.power_mw

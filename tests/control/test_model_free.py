@@ -144,12 +144,13 @@ def test_with_limited_information_a_turbine_acts_on_its_own_power_alone():
     assert np.array_equal(calm[..., 0], wild[..., 0]) and not np.array_equal(calm[..., 1], wild[..., 1])
 
 
-def test_the_seed_alone_decides_the_result():
-    case, methods = case_of("grid6"), [name for name in METHODS if name != "cobyla"]
-    settings = {"hours": 3, "trials": 70, "noise": 0.01}
+@pytest.mark.parametrize("name", [name for name, method in METHODS.items() if method.random])
+def test_the_seed_alone_decides_the_result(name):
+    settings = {"hours": 1, "trials": METHODS[name].batch + 1, "noise": 0.01}
     one, many, other = (
-        run(case, methods, workers, seed=seed, **settings) for workers, seed in ((1, 1), (3, 1), (1, 2))
+        run(case_of("grid6", "park-law" if name == "dpso" else None), name, workers, seed=seed, **settings)[
+            0
+        ].trial_power_mw
+        for workers, seed in ((1, 1), (3, 1), (1, 2))
     )
-    for first, second in zip(one, many, strict=True):
-        assert np.array_equal(first.trial_power_mw, second.trial_power_mw)
-    assert not np.array_equal(one[1].trial_power_mw, other[1].trial_power_mw)
+    assert np.array_equal(one, many) and not np.array_equal(one, other)

@@ -19,6 +19,11 @@ GRID = in_wind(load_case("grid42"), 240, 11)
 
 
 @cache
+def settled(parts):
+    return follow(parts, Demand.constant(60), 600)
+
+
+@cache
 def partition(parts):
     return find_partition(GRID, 240, parts, nodes=0)
 
@@ -41,7 +46,7 @@ def test_shares_are_proportional_within_their_limits(total, expected):
 
 
 def test_closed_form_sharing_keeps_the_same_reserve():
-    run = follow(4, Demand.constant(60), 200)
+    run = settled(None)
     assert run.series.available_mw[-1] > 1.005 * run.series.equal_available_mw[-1]
     assert run.closed_form_available_mw == pytest.approx(run.series.available_mw[-1], 1e-3)
 
@@ -69,7 +74,7 @@ def test_a_part_controller_minimises_its_cost_on_the_turbines_dynamics():
 
 
 def test_the_reserve_rises_and_the_parts_keep_most_of_the_centralised_rise():
-    parted, central = (follow(parts, Demand.constant(60), 600) for parts in (None, 1))
+    parted, central = map(settled, (None, 1))
     for run in (parted, central):
         series = run.series
         assert series.power_mw[series.time_s > 55] == pytest.approx(60, rel=0.005)

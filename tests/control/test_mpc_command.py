@@ -79,7 +79,7 @@ def test_a_saved_design_gives_a_whole_result_folder_and_a_table_to_reuse(tmp_pat
     data = json.loads(done.stdout)
     assert data == json.loads((out / "result.json").read_text())
     assert (data["format_version"], data["command"], data["method"]) == (1, "control", "mpc")
-    assert (data["direction_deg"], data["design_direction_deg"], data["wake"]) == (262, 270, "park")
+    assert (data["direction_deg"], data["design_direction_deg"], data["wake"]) == (262, 270, "dou")
     assert sum(data["turbine_power_mw"]) == pytest.approx(data["power_mw"])
     assert data["power_mw"] == pytest.approx(data["demand_mw"], rel=0.005)
     assert sorted(sum(data["partitions"], [])) == np.flatnonzero(~load_case(str(saved)).fixed).tolist()

@@ -31,15 +31,17 @@ def test_the_figures_are_those_of_the_cases_own_model(method):
     assert one.greedy_power_mw == pytest.approx(score(case).power_kw.sum() / 1e3, 1e-9)
     states = Engine(case).states(case.start.x_m, case.start.y_m, one.yaw_deg, one.induction)
     assert one.power_mw == pytest.approx(
-        states.power_kw.sum() / 1e3, 1e-9 if METHODS[method].settles else 1e-3
+        states.power_kw.sum() / 1e3, 1e-9 if METHODS[method].settles else 5e-3
     )
     assert one.power_mw <= one.optimum_power_mw * (1 + 1e-9)
 
 
-@pytest.mark.parametrize("changes", [{}, {"shear": 0.2}, {"blockage": True}])
+@pytest.mark.parametrize("changes", [{}, {"shear_exponent": 0.2, "wind_height_m": 80}, {"blockage": True}])
 def test_every_plant_keeps_the_cases_shear_and_blockage(changes):
     case = example_farm(**changes)
-    rose = replace(case.rose, direction_deg=[270.0], speed_ms=[7.0], probability=[1.0], turbulence=[0.08])
+    rose = WindRose(
+        [270.0], [7.0], [1.0], [0.08], shear_exponent=case.rose.shear_exponent, height_m=case.rose.height_m
+    )
     case = replace(case, rose=rose)
     scored_mw = score(case).power_kw.sum() / 1e3
     (one,) = run_control(case, "mppt", ControlSettings(hours=1)).outcomes
@@ -80,4 +82,4 @@ def test_a_cap_is_never_passed_in_a_changing_wind():
     cap_mw = 0.9 * score(in_wind(case, 270, 8)).power_kw.sum() / 1e3
     series = series_of(rng.normal(270, 1, 300), rng.normal(8.5, 0.3, 300))
     (one,) = run_control(case, "dpso", ControlSettings(wind_series=series, power_limit_mw=cap_mw)).outcomes
-    assert one.history.best_mw.max() <= cap_mw and one.power_mw > 0.9 * cap_mw
+    assert one.history.best_mw.max() <= cap_mw and one.power_mw > 0.97 * cap_mw

@@ -68,7 +68,9 @@ def dpso(
         if plant.neighbour and rng.random() < BORROWING and (other := plant.neighbour()):
             induction = other.induction
         elif knowledge is not None:
-            limits = enumerate(np.minimum(rated_mw, quota_mw))
+            # An induction that fills a quota in one wind would miss it in the next, so governors hold it
+            # then.
+            limits = enumerate(np.minimum(rated_mw, quota_mw + (np.inf if plant.neighbour else 0)))
             paths = np.array([agree(knowledge.agents(sensed, *trial), rng) for trial in limits])
             induction = paths[:, -1]
             path += [Order(look[None], None, quota_mw[:1]) for look in paths[0]]

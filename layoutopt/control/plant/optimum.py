@@ -50,7 +50,7 @@ def optimum(farm: SteadyFarm, yaws: bool = False, rivals: Iterable[Optimum] = ()
 def _yaw_starts(count: int, limits: Floats, scattered: int) -> list[Floats]:
     if not limits.any():
         return [np.zeros(count)]
-    drawn = np.random.default_rng(0).uniform(*limits, (scattered, count))
+    drawn = np.random.default_rng(0).uniform(limits[0], limits[1], (scattered, count))
     return [np.zeros(count), np.full(count, limits[1] / 2), np.full(count, limits[0] / 2), *drawn]
 
 

@@ -31,7 +31,9 @@ class Timeline:
     def steady(cls, farm: SteadyFarm, end_s: float) -> "Timeline":
         count = max(int(np.ceil(end_s / farm.measurement_s)), 1)
         at_most("measurements", count, MAX_MEASUREMENTS, "use fewer --hours")
-        return cls(farm, farm.winds, np.zeros(count, int), np.arange(count + 1) * farm.measurement_s)
+        return cls(
+            farm, farm.winds, np.zeros(count, int), np.arange(count + 1, dtype=float) * farm.measurement_s
+        )
 
     @classmethod
     def changing(cls, case: Case, series: WindSeries, end_s: float) -> "Timeline":

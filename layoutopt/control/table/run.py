@@ -141,7 +141,7 @@ def run_yaw_table(
     steering, tracking = (Duty(*counts * scales) for counts in run.drives.counts)
     figures = designed, Energies(*gwh[2:]), Energies(*gwh[:2]), steering, tracking, run.trace
     settings = steps * STEP_S / 3600, wander_deg, seed, wind_series is None, stride * STEP_S
-    return TableResult(case, drive, *settings, *figures, time.perf_counter() - began)
+    return TableResult(case, drive, *(settings + figures), time.perf_counter() - began)
 
 
 def _within(case: Case, series: WindSeries, hours: float) -> float:
@@ -214,5 +214,8 @@ class _Run:
             if self.trace is None or asked.max() > np.abs(self.trace.asked_deg).sum():
                 i = int(asked.argmax())
                 self.trace = Trace(
-                    i, (first + at[part]) * STEP_S, direction[part], *yaw[[2, dr.STEERING], part, i]
+                    i,
+                    (first + at[part]).astype(float) * STEP_S,
+                    direction[part],
+                    *yaw[[2, dr.STEERING], part, i],
                 )

@@ -37,7 +37,7 @@ def drawn_series(case: Case, hours: float, spread: bool, rng: np.random.Generato
     direction[by_direction] = rose.direction_deg[winds] + spread * (rose.sector_width_deg or 0.0) * within
     chosen[by_direction[np.lexsort((strength[by_direction], group))]] = winds
     return WindSeries(
-        RECORD_S * np.arange(count), direction, rose.speed_ms[chosen] * hub_profile(case)
+        np.arange(count, dtype=float) * RECORD_S, direction, rose.speed_ms[chosen] * hub_profile(case)
     ), chosen
 
 
