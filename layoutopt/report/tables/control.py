@@ -118,7 +118,7 @@ def _notes(result: ControlResult, outcome: Outcome) -> list[str]:
         links = f"{details['links']:,} links, {details['least_links']} to {details['most_links']} a turbine"
         loss = details.get("communication_loss_percent")
         against = (
-            "" if loss is None else f", and loses {round(loss, 2) + 0.0:.2f}% against full communication"
+            "" if loss is None else f", and gives {round(-loss, 2) + 0.0:+.2f}% against full communication"
         )
         notes.append(f"{outcome.method} needs {links}{against}.")
     if "share_mw" in details:
