@@ -258,7 +258,7 @@ def _case(inputs: dict[str, Any], settings: ControlSettings) -> Case:
     """A layout and a turbine need no rose where the flags give the wind."""
     series = settings.wind_series
     directions = series.direction_deg[:1] if series else settings.direction_deg
-    speed = series.speed_ms[0] if series else settings.speed_ms
+    speed = max(float(series.speed_ms.max()), 1.0) if series else settings.speed_ms
     windless = "layout" in inputs and not inputs.keys() & {"source", "wind"} and len(directions) and speed
     # Any plain rose can carry the flags for the air until its winds are replaced.
     carrier = {"wind": "IEA37", "direction_step_deg": 22.5, "turbulence": DEFAULT_TURBULENCE}

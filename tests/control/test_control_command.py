@@ -164,3 +164,9 @@ def test_the_spreading_of_sectors_is_not_mentioned(caplog):
     assert "spread" not in result_of("mppt --case grid6 --wind HornsRev1 --direction 270 --hours 1")[1]
     load_case("grid6", wind="HornsRev1")
     assert "spread" in caplog.text
+
+
+def test_a_series_that_begins_in_a_calm_needs_no_rose(tmp_path):
+    (tmp_path / "wind.csv").write_text("hour,direction,speed\n0,270,0\n1,270,8\n")
+    (tmp_path / "layout.csv").write_text("x,y\n0,0\n500,0\n")
+    assert result_of("mppt --turbine V80 --layout layout.csv --wind-series wind.csv")[0]["power_mw"] > 0

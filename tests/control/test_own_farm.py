@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from control.farms import example_farm
+from terrain import on_grid
 
 from layoutopt import ControlSettings, WindRose, WindSeries, run_control, run_tracking, score
 from layoutopt.control.methods import METHODS
@@ -83,3 +84,9 @@ def test_a_cap_is_never_passed_in_a_changing_wind():
     series = series_of(rng.normal(270, 1, 300), rng.normal(8.5, 0.3, 300))
     (one,) = run_control(case, "dpso", ControlSettings(wind_series=series, power_limit_mw=cap_mw)).outcomes
     assert one.history.best_mw.max() <= cap_mw and one.power_mw > 0.97 * cap_mw
+
+
+def test_dpso_sees_a_wake_that_a_speed_up_hides(tmp_path):
+    case = on_grid(tmp_path, points=[(x, 1000) for x in (100, 700, 1300, 1900)], wake="park")
+    (one,) = run_control(case, "dpso", ControlSettings(hours=5, **WEST)).outcomes
+    assert one.recovered_percent(one.power_mw) > 95

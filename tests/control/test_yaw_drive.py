@@ -98,3 +98,23 @@ def test_the_command_writes_figures_and_plots(tmp_path):
     data = json.loads((tmp_path / "out" / "result.json").read_text())
     assert data["method"] == "table" and data["hours"] == 6
     assert len(csv_rows(tmp_path / "out" / "turbines.csv")) == 6 and list((tmp_path / "out").glob("*.png"))
+
+
+def test_a_gap_in_a_series_is_left_out(tmp_path, caplog):
+    hours = [*range(12), *range(100, 112)]
+    (tmp_path / "wind.csv").write_text(
+        "hour,direction,speed\n" + "".join(f"{hour},270,8\n" for hour in hours)
+    )
+    assert read_wind_series(tmp_path / "wind.csv").hours == 24 and "88 hours are left out" in caplog.text
+
+
+def test_a_long_series_in_radians_gets_the_notice(tmp_path, caplog):
+    rows = "".join(f"{k},{k % 628 / 100},8\n" for k in range(51_000))
+    (tmp_path / "wind.csv").write_text("time_s,direction,speed\n" + rows)
+    read_wind_series(tmp_path / "wind.csv")
+    assert "looks like radians" in caplog.text
+
+
+def test_in_a_series_an_ideal_drive_keeps_the_whole_gain():
+    series = WindSeries([0, 600], [270, 200], [8, 8])
+    assert run_yaw_table(designed(), IDEAL, wind_series=series).realised_percent == pytest.approx(100)

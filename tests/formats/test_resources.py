@@ -274,3 +274,17 @@ def test_a_result_and_its_export_give_their_figures_again_alone(tmp_path, monkey
     data["case"]["inflow"]["values"] = data["case"]["inflow"]["values"][:-24]
     with pytest.raises(InputError, match="saved wind resource is"):
         load_result(put(tmp_path, "damaged.json", json.dumps(data)))
+
+
+def test_z_is_the_speed_only_where_nothing_else_could_be(tmp_path):
+    def with_map(header, more):
+        rows = "".join(f"{x},{y},{more}{7 + x / 1000}\n" for x in (0, 1000, 2000) for y in (0, 1000, 2000))
+        path = put(tmp_path, "map.csv", f"{header}\n{rows}")
+        return on_grid(tmp_path, wind="WF1", points=POINTS, speed_map=path, wind_position="0,0")
+
+    for header, more in (("x,y,z", ""), ("x,y,z,speed", "12,")):
+        assert speed_ups(with_map(header, more)) == pytest.approx(1 + np.array(POINTS)[:, 0] / 7000)
+    with pytest.raises(InputError, match="mean speed"):
+        with_map("x,y,z,U100", "12,")
+    save_result(assess(with_map("x,y,z", "")), tmp_path / "out")
+    assert load_case(tmp_path / "out", speed_map="none").inflow is None

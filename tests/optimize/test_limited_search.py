@@ -58,7 +58,9 @@ def test_no_saved_design_breaks_a_limit(tmp_path, seed):
 def test_nor_does_any_other_method(tmp_path, way, seed):
     inputs = {"grid": {"grid": True}, "lcoe": {"costs": "onshore", "objective": "lcoe"}}.get(way, {})
     search = replace(QUICK, seed=seed, method=way if way in ("agldpso", "dbhm") else "auto")
-    result = optimize_design(limited(seed, direction_step_deg=30, **inputs), "joint", search)
+    result = optimize_design(
+        limited(seed, direction_step_deg=30, **inputs), "layout" if way == "agldpso" else "joint", search
+    )
     assert_kept(result, tmp_path)
     assert result.stand_in != "start"
 

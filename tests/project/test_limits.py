@@ -297,3 +297,20 @@ def test_aep_reports_the_margins_of_a_design_that_breaks_its_limits(tmp_path):
     page = (out / "report.html").read_text(encoding="utf-8")
     assert "Map of the noise" in page and "By dwelling" in page and "<b>A" not in page
     assert (out / "noise.png").exists() and (out / "turbulence.png").exists()
+
+
+@pytest.mark.parametrize("corner", ["type", "dB(Z)"])
+def test_bands_along_a_row_keep_their_type_and_weighting(tmp_path, corner):
+    text = f"{corner},63,125,250,500,1000,2000,4000,8000\nV80{',90' * 8}\nV112{',93' * 8}\n"
+    found = {name: octaves[0] for name, octaves in read_sound_power(put(tmp_path, "power.csv", text)).items()}
+    assert found == pytest.approx({"V80": 90, "V112": 93} if corner == "type" else {None: 93 - 26.2})
+
+
+def test_speeds_at_halves_keep_bins_of_their_own():
+    speeds = np.arange(0.5, 25)
+    rose = WindRose(0 * speeds, speeds, np.exp(-speeds / 6) / np.exp(-speeds / 6).sum(), 0 * speeds + 0.1)
+    assert turbulence.climate_of(replace(load_case("grid6"), rose=rose)).speed_ms[:3].tolist() == [
+        7.5,
+        8.5,
+        9.5,
+    ]

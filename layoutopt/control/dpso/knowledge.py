@@ -7,6 +7,7 @@ from layoutopt.control.plant.disc import GreedyCurves
 from layoutopt.control.plant.graph import WakeInteractions, offsets_m
 from layoutopt.control.plant.interface import Sensed
 from layoutopt.farm import Bools, Case, Floats, Ints
+from layoutopt.wakes import score_without_wakes
 from layoutopt.wakes.model import ADDED_TURBULENCE, GREEDY_INDUCTION, power_ratio, thrust_ratio
 from layoutopt.wakes.superposition import combined_loss, wake_term
 
@@ -33,6 +34,9 @@ class Knowledge:
         self.case, self.own = case, np.flatnonzero(~case.fixed)
         self.pairs = WakeInteractions(case, neighbours(case, diameters))
         self.curves = curves or GreedyCurves(case)
+        # A site study tells each turbine how its free wind compares with the others', by terrain and shear.
+        lone_ms = score_without_wakes(case).speed_ms[0, self.own] + 1e-9
+        self._speed_up = lone_ms / lone_ms.max()
         self._state, self._deficit = np.full((2, case.count), -1.0), np.empty(0)
 
     def agents(self, sensed: Sensed, trial: int, limit_mw: Floats) -> Agents:
@@ -40,6 +44,7 @@ class Knowledge:
         case, pairs, own, speed_ms = self.case, self.pairs, self.own, sensed.speed_ms[trial]
         speed, turbulence = np.zeros((2, case.count))
         speed[own], turbulence[own] = speed_ms, sensed.turbulence[trial]
+        pairs.free_ms = max(float(speed_ms.max()), 1e-6)  # in the place of the true one
         state = np.array([self.curves.read(self.curves.ct, speed), turbulence])
         if np.abs(state - self._state).max() > 1e-9:
             ct, turbulence = state[:, pairs.source]
@@ -48,7 +53,7 @@ class Knowledge:
         by_target = np.argsort(pairs.target, kind="stable")
         source, target = (np.searchsorted(own, end[by_target]) for end in (pairs.source, pairs.target))
         down, edges = np.argsort(source, kind="stable"), np.arange(len(own) + 1)
-        free_ms = _relayed_ms(speed_ms, source, target)
+        free_ms = self._speed_up * _relayed_ms(speed_ms / self._speed_up, source, target)
         speeds = np.zeros((_SPEED_POINTS, case.count))
         speeds[:, own] = np.linspace(0, free_ms, _SPEED_POINTS)
         agents = Agents(

@@ -18,8 +18,8 @@ from layoutopt.wakes.model import GREEDY_INDUCTION, power_ratio
 
 DIRECTION_STEP_DEG, SPEED_STEP_MS = 1.5, 2.0
 LEFT_NOISE = 1e-3  # of a power, from what is left of the wind's changes within a bin
-FIRST_VISITS = 6  # to a bin, with its set-points held, before it learns
-EAGER_VISITS = 250  # after these, a bin experiments ever more seldom
+EAGER_VISITS = 250  # after so many, a bin experiments ever more seldom
+REACH = 4  # bins, over which set-points are borrowed
 MEMORY = 0.99  # the weight that a bin's fit keeps for its earlier readings, at each new one
 _ALIKE_CONTROLS = 0.03  # of their range: readings with set-points this far apart count half in the fit
 
@@ -43,7 +43,7 @@ class _Bin:
     def experiments(self, eager_visits: int) -> bool:
         """An experiment costs power, and a later one has less to find."""
         self.visits += 1
-        self.turns += min(1.0, eager_visits / self.visits) ** 2 * (self.visits > FIRST_VISITS)
+        self.turns += min(1.0, eager_visits / self.visits) ** 2
         if due := self.turns >= 1:
             self.turns -= 1
         return due
@@ -95,12 +95,18 @@ def _learn_by_bin(
     noise = float(np.hypot(2 * simulation.noise, LEFT_NOISE))  # the mast's errors add to the meters'
 
     def neighbour(sector: int, level: int) -> Order | None:
-        keys = [
-            ((sector + turn) % sectors, level + rise) for turn, rise in ((-1, 0), (1, 0), (0, -1), (0, 1))
-        ]
-        near = [bins[key] for key in keys if key in bins and bins[key].learning]
-        visits = np.array([one.visits for one in near])
-        return near[rng.choice(len(near), p=visits / visits.sum())].adopted if near else None
+        """The set-points of one of the nearest bins that have learnt, the likelier the more it has."""
+        for steps in range(1, REACH + 1):
+            around = (
+                (-steps, 0),
+                (steps, 0),
+                *((turn, rise) for turn in {1 - steps, steps - 1} for rise in (-1, 1)),
+            )
+            keys = [((sector + turn) % sectors, level + rise) for turn, rise in around]
+            if near := [bins[key] for key in keys if key in bins and bins[key].learning]:
+                visits = np.array([one.visits for one in near])
+                return near[rng.choice(len(near), p=visits / visits.sum())].adopted
+        return None
 
     while True:
         wind = simulation.mast()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.spatial import KDTree
 
 from layoutopt.control.plant.interface import Wind
 from layoutopt.control.plant.steady import SteadyFarm
@@ -73,12 +74,8 @@ def optima_mw(
     ]
     for bins in rivals:
         middles, *learnt = map(np.array, zip(*bins, strict=True))
-        gap = (winds[first, None, :2] - middles + 180) % 360 - 180
-        climbed.append(
-            _ascend(
-                farm, winds[first], np.array(learnt)[:, (gap**2).sum(axis=2).argmin(axis=1)], limits, 20, 0.01
-            )
-        )
+        nearest = KDTree(middles, boxsize=[360, 1e3]).query(winds[first, :2] % 360)[1]
+        climbed.append(_ascend(farm, winds[first], np.array(learnt)[:, nearest], limits, 20, 0.01))
     best = np.argmax([power for power, _ in climbed], axis=0)
     controls = np.array([found for _, found in climbed])[best, :, np.arange(len(first))].swapaxes(0, 1)
     controls = _ascend(farm, winds, controls[:, alike.ravel()], limits, 8, 0.01)[1]

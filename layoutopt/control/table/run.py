@@ -79,8 +79,8 @@ class TableResult:
 
     @property
     def realised_percent(self) -> float | None:
-        """Of the designed gain."""
-        designed = self.designed.gain_percent
+        """Of the designed gain; for a series, whose climate is its own, of an ideal drive's gain in it."""
+        designed = (self.designed if self.from_rose else self.ideal).gain_percent
         return 100 * self.real.gain_percent / designed if designed > 1e-6 else None
 
 
@@ -138,6 +138,7 @@ def run_yaw_table(
     assert run.drives is not None and run.trace is not None
     gwh = (run.total_kw * GWH_PER_KW_YEAR / run.samples).tolist()
     scales = np.array([[1.0], [STEP_S / 3600], [1.0], [STEP_S / 3600]]) * ~case.fixed
+    scales *= case.rose.probability.sum() if wind_series is None else 1.0  # a drawn series has no calms
     steering, tracking = (Duty(*counts * scales) for counts in run.drives.counts)
     figures = designed, Energies(*gwh[2:]), Energies(*gwh[:2]), steering, tracking, run.trace
     settings = steps * STEP_S / 3600, wander_deg, seed, wind_series is None, stride * STEP_S

@@ -13,6 +13,7 @@ from layoutopt.farm import Case, Floats, InputError, notice
 from layoutopt.farm.inflow import SPEED, Inflow
 from layoutopt.formats.case.inflow_entry import inflow_from_dict, rounded
 from layoutopt.formats.case.inflow_grid import Samples, check_cover, inflow_over, needed_m
+from layoutopt.formats.case.noise import is_none
 from layoutopt.formats.parsing import units
 from layoutopt.formats.parsing.builtin import user_path
 from layoutopt.formats.parsing.table import Column
@@ -63,6 +64,10 @@ def inflow_from_entries(data: dict[str, Any], folder: Path, source: str, crs: st
 
 
 def replace_inflow(draft: InflowDraft, flags: Mapping[str, Any]) -> None:
+    if is_none(flags.get("speed_map")):
+        draft.speed_map = draft.position = None
+        draft.saved = draft.saved if draft.saved and draft.saved.is_weibull and "wind" not in flags else None
+        return
     if draft.saved and "wind" in flags and (draft.saved.is_weibull or "speed_map" in flags):
         draft.saved = None
     elif "wind" in flags and "speed_map" not in flags and (draft.saved or draft.speed_map):
@@ -80,7 +85,7 @@ def with_inflow(case: Case, draft: InflowDraft, places: Places | None, own_layou
     if sum(one is not None for one in (places, draft.speed_map, draft.saved)) > 1:
         raise InputError(
             "the wind is a resource that varies over the site already, so a map of speed would count the "
-            "terrain twice; give only one of them"
+            "terrain twice; give only one of them, or --speed-map none"
         )
     if draft.position and not draft.speed_map:
         raise InputError("--wind-position says where on a map of speed the rose holds; add --speed-map")

@@ -57,7 +57,8 @@ def inflow_over(
         spots, values = convert(samples.points[known], crs, local), samples.values[known]
         own = np.column_stack([case.start.x_m, case.start.y_m])[~case.fixed]
         nearest = shapely.distance(shapely.multipoints(spots), shapely.points(own))
-        if samples.by_turbine or (nearest <= POINT_REACH_M).mean() >= 0.5:
+        few = len(spots) <= 5 * case.count + 50  # among many, every turbine is near one by chance
+        if samples.by_turbine or (few and (nearest <= POINT_REACH_M).mean() >= 0.5):
             values, points = values[None], spots
         else:
             notice(

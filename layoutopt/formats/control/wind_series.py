@@ -29,13 +29,28 @@ from layoutopt.formats.wind.context import mention_settings, with_titled_unit
 
 _HOUR = Column("time", ("hour", "hours", "h"))
 _LONG_ROWS, _FIRST_ROWS = 50_000, 2_000
+_GAP_STEPS = 10
 
 
 def read_wind_series(path: str | Path) -> WindSeries:
     """Times are in seconds unless the header says otherwise, or else clock times or dates."""
     with in_file(path := user_path(path)):
         columns = _long_columns(path)
-        return WindSeries(*_columns(read_table(path), path)[0] if columns is None else columns)
+        time_s, direction_deg, speed_ms = _columns(read_table(path), path)[0] if columns is None else columns
+        return WindSeries(_without_gaps(time_s, path), direction_deg, speed_ms)
+
+
+def _without_gaps(time_s: Floats, path: Path) -> Floats:
+    """The last record before an outage would otherwise blow all through it."""
+    steps = np.diff(time_s)
+    if len(steps) < _GAP_STEPS or not (gap := steps > _GAP_STEPS * (usual := np.median(steps))).any():
+        return time_s
+    cut = np.where(gap, steps - usual, 0)
+    notice(
+        f"{path}: {gap.sum()} of its steps are over {_GAP_STEPS} times the usual {usual:g} s, and count as "
+        f"gaps; their {cut.sum() / 3600:.4g} hours are left out"
+    )
+    return time_s - np.append(0, cut.cumsum())
 
 
 def _long_columns(path: Path) -> Floats | None:
@@ -73,7 +88,18 @@ def _long_columns(path: Path) -> Floats | None:
         column *= known[k] / column[k]  # the unit
     sound = np.isfinite(columns).all() and (np.diff(columns[0]) > 0).all() and columns[1:].min() >= 0
     sound = sound and columns[1].max() <= 360 + 1e-6 and columns[2].max() <= MAX_SPEED_MS
-    return columns if sound and np.allclose(columns[:, : len(table)], first) else None
+    if not (sound and np.allclose(columns[:, : len(table)], first)):
+        return None
+    _doubt_unit(table, Sensor(used[1], DIRECTION, None), columns[1], path)
+    return columns
+
+
+def _doubt_unit(table: Table, vane: Sensor, direction_deg: Floats, path: Path) -> None:
+    if doubt := doubtful_unit(table, vane, direction_deg):
+        notice(
+            f"{path}: {table.label(vane.index)} is taken as degrees, though it looks like {doubt}; "
+            "state [deg], [10 deg] or [rad] in its header"
+        )
 
 
 def _columns(table: Table, path: Path, long: bool = False) -> tuple[Floats, tuple[int, int, int]]:
@@ -93,11 +119,8 @@ def _columns(table: Table, path: Path, long: bool = False) -> tuple[Floats, tupl
     speed_ms, _ = read_speeds(table, speed, unit)
     table.refuse(speed.index, speed_ms > MAX_SPEED_MS, "is no wind speed; correct it")
     direction_deg = read_directions(table, vane.index, vane.column)
-    if not long and (doubt := doubtful_unit(table, vane, direction_deg)):
-        notice(
-            f"{path}: {table.label(vane.index)} is taken as degrees, though it looks like {doubt}; "
-            "state [deg], [10 deg] or [rad] in its header"
-        )
+    if not long:
+        _doubt_unit(table, vane, direction_deg, path)
     if speed.height_m:
         notice(f"{path}: the height of {table.label(speed.index)} is not used; the case's own holds")
     mention_settings(table, height_is_used=False)

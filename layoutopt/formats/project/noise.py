@@ -92,11 +92,19 @@ def _spectra(table: Table) -> Spectra:
     if {125, 250, 500} <= {value for found in first if found for value in found.by_mark.values()}:
         # The bands run along the first row, and each other row is a speed or a mode.
         bands = [index for index, found in enumerate(first) if found]
-        headers = [_BAND.names[0], *("level" if first[0] else row[0] for row in rows[1:])]
-        table = Table(
-            headers, [[row[index] for row in rows] for index in bands], [table.lines[0]] * len(bands)
-        )
-    elif (
+        # A row's labels, and the headers above them, may say its type or that it is unweighted.
+        labels = [index for index, found in enumerate(first) if not found]
+        kind = next((index for index in labels if _TYPE.suffix(rows[0][index]) == ""), None)
+        unweighted = " dB(Z)" * any(_UNWEIGHTED.search(cell) for cell in rows[0])
+        found_by_type: Spectra = {}
+        for name in [None] if kind is None else dict.fromkeys(row[kind] for row in rows[1:]):
+            own = [row for row in rows[1:] if kind is None or row[kind] == name]
+            headers = [(" ".join(row[k] for k in labels if k != kind) or "level") + unweighted for row in own]
+            cells = [[row[index] for row in (rows[0], *own)] for index in bands]
+            turned = Table([_BAND.names[0], *headers], cells, [table.lines[0]] * len(bands))
+            found_by_type[name] = _loudest(turned, 0, list(range(1, len(own) + 1)))
+        return found_by_type
+    if (
         not table.headers and _BAND.suffix(rows[0][0]) is not None
     ):  # headers such as "8 m/s" look like numbers
         table = replace(table, headers=rows[0], rows=rows[1:], lines=table.lines[1:])
@@ -110,14 +118,18 @@ def _spectra(table: Table) -> Spectra:
     spectra: Spectra = {}
     for name in dict.fromkeys(names):
         part = table.part(row for row, own in enumerate(names) if own == name)
-        found = [_octaves(part, band, index) for index in levels]
-        loudest = int(np.argmax(total_db(np.array(found))))
-        if len(found) > 1:
-            notice(
-                f"of {len(found)} columns of sound power the loudest is used, {table.label(levels[loudest])}"
-            )
-        spectra[name] = found[loudest]
+        spectra[name] = _loudest(part, band, levels)
     return spectra
+
+
+def _loudest(table: Table, band: int, levels: list[int]) -> Floats:
+    if not levels:
+        raise InputError("found no levels below the frequencies; add a row of them")
+    found = [_octaves(table, band, index) for index in levels]
+    loudest = int(np.argmax(total_db(np.array(found))))
+    if len(found) > 1:
+        notice(f"of {len(found)} spectra the loudest is used, {table.label(levels[loudest])}")
+    return found[loudest]
 
 
 def _octaves(table: Table, band: int, index: int) -> Floats:

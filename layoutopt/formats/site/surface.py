@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -80,6 +81,8 @@ def _geotiff(path: Path, around: Window | None) -> Surface:
 
 def _table(path: Path, column: Column) -> Surface:
     table = read_point_table(path)
+    if "m" not in column.units and len(table.numeric_columns()) > 3:  # beside other values, z is the ground
+        column = replace(column, names=tuple(name for name in column.names if name != "z"))
     degrees = read_degrees(table)
     if degrees and (table.find(EAST) is None or table.find(EAST) in degrees[1]):
         value = table.require(column)

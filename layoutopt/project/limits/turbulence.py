@@ -64,7 +64,11 @@ def climate_of(case: Case) -> Climate:
         rose.probability * hub_ms == 0
     )
     winds = np.flatnonzero(beyond <= beyond.min() + 1e-9)
-    column, weight = np.unique(hub_ms[winds].round(), return_inverse=True)[1], rose.probability[winds]
+    # Halves go up, where `round` would put 7.5 and 8.5 into one bin.
+    column, weight = (
+        np.unique(np.floor(hub_ms[winds] + 0.5 + 1e-9), return_inverse=True)[1],
+        rose.probability[winds],
+    )
     total = np.bincount(column, weight) + 1e-300
     speed_ms = (np.bincount(column, weight * hub_ms[winds]) / total).round(9).clip(0.01)
 

@@ -53,13 +53,12 @@ def _gain(run: TableResult) -> TextTable:
         notes.append(
             "The series has a climate of its own, so the last two rows show best what the drive costs."
         )
-    if run.real.gain_percent < 0.5 * run.designed.gain_percent and not sigma:
+    if kept is not None and kept < 50 and not sigma:
         warnings.append(
             "This table is made for an exact direction. One designed with --direction-sigma 4 may keep more."
         )
-    title = f"Gain: {gain(*run.real)}" + (
-        "" if kept is None else f", which is {kept:.0f}% of the designed gain"
-    )
+    whole = "the designed gain" if run.from_rose else "an ideal drive's"
+    title = f"Gain: {gain(*run.real)}" + ("" if kept is None else f", which is {kept:.0f}% of {whole}")
     return TextTable(title, ["", "Only tracking (GWh)", "With the table", "Gain"], rows, notes, warnings)
 
 
