@@ -96,6 +96,7 @@ def test_a_wind_series_may_hold_calms_and_storms(tmp_path):
         "Speed (km/h);Time [h];Wind direction\n28,8;0;W\n27;1;E\n",
         "timestamp,wd,ws\n2024-01-31 23:30:00,270,8\n2024-02-01 00:30:00,90,7.5\n",
         "0 270 8\n3600 90 7.5\n",
+        "time [d],wd,ws\n45304.25,270,8\n45304.2916666667,90,7.5\n",
     ],
 )
 def test_a_wind_series_is_read_in_each_spelling(tmp_path, text):
@@ -110,6 +111,7 @@ def test_a_wind_series_is_read_in_each_spelling(tmp_path, text):
         ("0,270,8\n0,260,8", "line 3.*not after"),
         ("0,270,8\n9,260,-1", "no wind speed"),
         ("0,270,8", "two rows"),
+        ("45304.25,270,8\n45304.5,260,8", "spreadsheet's date"),
     ],
 )
 def test_a_bad_wind_series_is_refused(tmp_path, rows, words):

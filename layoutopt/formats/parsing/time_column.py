@@ -23,7 +23,15 @@ def read_seconds(table: Table, index: int) -> Floats:
         for unit in map(str.strip, BRACKETS.findall(table.header(index).casefold())):
             if unit in _OTHER_UNITS:
                 return table.numbers(index) * _OTHER_UNITS[unit]
-        return table.numbers(index, TIME)
+        time = table.numbers(index, TIME)
+        named = units.squash(table.header(index)) in ("time", "t", "timestamp", "datetime", "")
+        if named and len(time) > 1 and 20_000 < time[0] < 80_000 and 0 < np.median(np.diff(time)) < 1:
+            raise table.error(
+                0,
+                index,
+                "may be a spreadsheet's date, which counts days; put [d] or [s] in the column's header",
+            )
+        return time
     seconds, first = [], None
     for row, cell in enumerate(cells):
         try:
