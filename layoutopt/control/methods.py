@@ -7,11 +7,13 @@ from pkgutil import resolve_name
 
 import numpy as np
 
-from layoutopt.control.dpso.controller import EAGER_VISITS, dpso, first_order
+from layoutopt.control.dpso import controller
+from layoutopt.control.dpso.controller import dpso, first_order
 from layoutopt.control.dpso.knowledge import Knowledge
+from layoutopt.control.model_free import spsa
 from layoutopt.control.model_free.cobyla import cobyla
 from layoutopt.control.model_free.topology import Learner, Topology, topology_of
-from layoutopt.control.plant.bins import Learning, learn
+from layoutopt.control.plant.bins import EAGER_VISITS, Learning, learn
 from layoutopt.control.plant.disc import GreedyCurves
 from layoutopt.control.plant.graph import in_wind
 from layoutopt.control.plant.interface import Plant, Wind
@@ -44,7 +46,7 @@ def _topology(simulation: Simulation, settings: ControlSettings, wind: Wind, loc
     return topology_of(in_wind(farm.case, *wind), size, farm.yaw_limits_deg, settings.share_mood)
 
 
-def _model_free(name: str, local: bool = False) -> Driver:
+def _model_free(name: str, local: bool = False, eager_visits: int = EAGER_VISITS) -> Driver:
     """`name` is `file:function` in model_free/. It gets the meters and the topology, never the farm."""
     learner: Learner = resolve_name(f"layoutopt.control.model_free.{name}")
 
@@ -55,7 +57,7 @@ def _model_free(name: str, local: bool = False) -> Driver:
             while True:
                 order = steps.send((yield order).power_mw)
 
-        learn(simulation, start, rng)
+        learn(simulation, start, rng, eager_visits=eager_visits)
 
     return drive
 
@@ -82,7 +84,7 @@ def _distributed(
         path = [] if simulation.timeline.changes else simulation.swarm_path
         return dpso(plant, knowledge, farm.rated_mw, cap_mw, rng, path)
 
-    learn(simulation, start, rng, first_order(simulation.shape, cap_mw), EAGER_VISITS)
+    learn(simulation, start, rng, first_order(simulation.shape, cap_mw), controller.EAGER_VISITS)
 
 
 _in_areas = partial(_model_free, local=True)
@@ -92,8 +94,8 @@ METHODS = {
         _distributed, "park-law", ("power_limit_mw", "neighbourhood_diameters"), batch=8, baseline="governors"
     ),
     "governors": Method(partial(_distributed, swarms=False), "park-law", ("power_limit_mw",), random=False),
-    "mr-spsa": Method(_model_free("spsa:mr_spsa"), "park"),
-    "spsa": Method(_model_free("spsa:spsa"), "park"),
+    "mr-spsa": Method(_model_free("spsa:mr_spsa", eager_visits=spsa.EAGER_VISITS), "park"),
+    "spsa": Method(_model_free("spsa:spsa", eager_visits=spsa.EAGER_VISITS), "park"),
     "game": Method(_model_free("game:game"), "park"),
     "mppt": Method(_model_free("mppt:mppt"), "park", random=False),
     "algt": Method(_in_areas("algt:algt"), "gauss", ("area_size",), yaws=True),

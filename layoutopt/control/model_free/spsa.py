@@ -4,7 +4,7 @@ import numpy as np
 
 from layoutopt.control.model_free.topology import Steps, Topology
 from layoutopt.control.plant.interface import Order, Plant
-from layoutopt.farm import Ints
+from layoutopt.farm import Bools, Floats, Ints
 from layoutopt.wakes.model import GREEDY_INDUCTION
 
 # Section 5.2.1: d(k) falls as (k + 109)^-0.8, and c(k) = 0.0001 / (k + 1)^(1/3).
@@ -17,6 +17,12 @@ LARGEST_MOVE = 0.1
 CAUTION = 0.7  # a step that lost power shortens the next ones; wakes deeper than the paper's need it
 SETTLED = 1e-5  # ε: a smaller relative change, twice running, ends a resolution
 ITERATIONS_PER_GROUP = 6  # or this many do, since noise hides small changes
+# In a changing wind.
+CHANGING_ITERATIONS_PER_GROUP = 2  # a bin starts from what its neighbours have learnt
+EAGER_VISITS = 120
+BORROWING, LEAPING = 0.6, 0.1  # of the iterations
+WAKED = 0.7  # of the highest power; a turbine below this has little to lose by a leap
+LEAP_RANGE = (0.05, 0.15)  # of induction
 
 
 def resolutions(downstream_count: Ints) -> list[Ints]:
@@ -33,6 +39,18 @@ def spsa(plant: Plant, topology: Topology, rng: np.random.Generator) -> Steps:
     return _ascend(plant, resolutions(topology.downstream_count)[-1:], topology, rng)
 
 
+def _rival(plant: Plant, induction: Floats, waked: Bools, rng: np.random.Generator) -> Floats | None:
+    """Ours, for a changing wind. Slopes never leave a local optimum, so now and then other set-points are
+    tried: those of a neighbouring bin, or a deep derating of one waked turbine."""
+    draw = rng.random()
+    if draw < BORROWING:
+        return other.induction if plant.neighbour and (other := plant.neighbour()) else None
+    if draw > BORROWING + LEAPING:
+        return None
+    chosen = (rng.random(plant.shape) * waked).argmax(axis=1)[:, None] == np.arange(plant.shape[1])
+    return np.where(chosen & waked, rng.uniform(*LEAP_RANGE, plant.shape), induction)
+
+
 def _ascend(plant: Plant, levels: list[Ints], topology: Topology, rng: np.random.Generator) -> Steps:
     """Eqs. 3, 4 and 6. Each trial moves through the resolutions at its own pace."""
     trials, count = plant.shape
@@ -46,6 +64,7 @@ def _ascend(plant: Plant, levels: list[Ints], topology: Topology, rng: np.random
     level, k, calm = np.zeros((3, trials), int)
     before, trust = None, np.ones(trials)
     doubt = 2 * plant.noise / (1 if plant.neighbour else count**0.5)  # a mast's error is common to all
+    iterations = CHANGING_ITERATIONS_PER_GROUP if plant.neighbour else ITERATIONS_PER_GROUP
     while True:
         signs = rng.choice([-1.0, 1.0], plant.shape)
         way = np.take_along_axis(signs, group[level], axis=1) * reach[level] * plays
@@ -60,12 +79,18 @@ def _ascend(plant: Plant, levels: list[Ints], topology: Topology, rng: np.random
         induction = np.clip(induction + move, 0, GREEDY_INDUCTION)
         plant.adopt(Order(induction))
         k += 1
-        power = (yield Order(induction)).sum(axis=1)
+        each = yield Order(induction)
+        power = each.sum(axis=1)
         if before is not None:
             calm = np.where(np.abs(power - before) < SETTLED * power, calm + 1, 0)
             lost = power < before * (1 - SETTLED - doubt)
             trust = np.minimum(trust * np.where(lost, CAUTION, CAUTION**-0.25), 1)
         before = power
-        finer = (level < len(levels) - 1) & ((calm >= 2) | (k >= ITERATIONS_PER_GROUP * groups[level]))
+        waked = plays & (each < WAKED * each.max(axis=1, keepdims=True))
+        if plant.neighbour and (other := _rival(plant, induction, waked, rng)) is not None:
+            rival = (yield Order(other)).sum(axis=1)
+            induction, before = np.where((rival > power)[:, None], other, induction), np.maximum(rival, power)
+            plant.adopt(Order(induction))
+        finer = (level < len(levels) - 1) & ((calm >= 2) | (k >= iterations * groups[level]))
         level[finer] += 1
         k[finer] = calm[finer] = 0
