@@ -32,6 +32,8 @@ def test_examples_run(page, tmp_path, monkeypatch):
                     if words[1] in SEARCHES
                     else []
                 )
+                brief += ["--no-plots"] * (words[1] == "control")
+                brief += ["--hours", "24"] * (words[1:3] == ["control", "table"])
                 done = invoke(*words[1:], *brief)
                 assert done.exit_code == 0, f"{line}\n{done.output}"
 

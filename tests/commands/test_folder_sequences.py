@@ -35,7 +35,7 @@ def quick_pictures(monkeypatch):
     drawn = {"report.html": b"<p>wfopt 1", "layout.png": picture, "rose.png": picture}
     monkeypatch.setattr("layoutopt.report.page.report_files", lambda *_: drawn)
     monkeypatch.setattr("layoutopt.report.plots.style.figure_bytes", lambda _: picture)
-    monkeypatch.setattr("layoutopt.report.plots.control.control_plots", lambda _: [None] * 3)
+    monkeypatch.setattr("layoutopt.report.plots.control.control_plots", lambda _: [None] * 4)
     monkeypatch.setattr("layoutopt.report.plots.mpc.tracking_plots", lambda _: [None] * 3)
     monkeypatch.setattr(os, "fsync", lambda _: None)
 

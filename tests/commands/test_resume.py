@@ -41,6 +41,7 @@ def stopped_run(sign):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
+@pytest.mark.long
 def test_a_resumed_run_ends_as_an_unbroken_one(wfopt, name):
     status, said = stopped_run(getattr(signal, name))
     if name == "SIGINT":
@@ -95,6 +96,7 @@ def test_only_what_decides_the_result_must_match(tmp_path, workplace):
             find_checkpoint([tmp_path], fingerprint(other, "joint", {"seed": 0}), "here")
 
 
+@pytest.mark.long
 def test_a_checkpoint_of_release_1_0_resumes_from_its_best_design(wfopt):
     shutil.copytree(ROOT / "tests/data/checkpoint_1.0", "outputs/small-joint/.checkpoint")
     saved = max(float(np.load(path)["aep"]) for path in Path("outputs/small-joint/.checkpoint").glob("*.npz"))

@@ -65,6 +65,7 @@ def test_the_default_direction_is_the_middle_of_the_most_frequent_sector():
 
 
 @pytest.mark.parametrize("method", ["mr-spsa", "dpso", "algt"])
+@pytest.mark.long
 def test_it_learns_in_a_wind_that_wanders(method):
     rng = np.random.default_rng(5)
     series = series_of(rng.normal(270, 3, 4200), rng.normal(8, 0.3, 4200))

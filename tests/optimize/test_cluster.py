@@ -12,6 +12,7 @@ from layoutopt import InputError, Search, load_case, optimize_design
 distributed = pytest.importorskip("distributed")
 
 
+@pytest.mark.long
 def test_a_cluster_that_loses_a_worker_gives_the_local_design():
     case, settings = load_case("WF1"), {"effort": "quick", "evaluations": 1_500_000, "runs": 2}
     local = optimize_design(case, "joint", Search(**settings))

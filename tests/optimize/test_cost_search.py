@@ -53,6 +53,7 @@ def test_the_kernels_price_layouts_moves_and_slopes_as_the_bill_does(dear, seed)
 
 
 @pytest.mark.parametrize("method", ["auto", "agldpso"])
+@pytest.mark.long
 def test_a_design_for_cost_is_cheaper_and_more_compact_than_one_for_energy(dear, method):
     search = Search(method, "quick", 400_000)
     cost, energy = (

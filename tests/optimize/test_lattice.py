@@ -39,6 +39,7 @@ def test_a_lattice_is_recovered_from_some_of_its_points(seed):
     assert abs(np.linalg.det(found)) == pytest.approx(abs(np.linalg.det(basis)), rel=1e-6)
 
 
+@pytest.mark.long
 def test_a_lattice_keeps_exclusions_fixed_turbines_and_yaw_limits(square):
     site = Site(square.site.boundary, shapely.Point(900, 1100).buffer(450))
     case = replace(square, site=site, fixed=np.arange(12) < 2, yaw_range_deg=(-5, 20), max_yaw_step_deg=10)
@@ -61,6 +62,7 @@ def test_rows_do_not_hide_between_eight_directions(square):
     assert lattice.aep_fine_greedy_gwh > 0.998 * score(fine, Design(x, y)).aep_gwh
 
 
+@pytest.mark.long
 def test_a_lattice_for_cost_is_compact(square, tmp_path, monkeypatch):
     monkeypatch.setattr(routing, "find_spec", lambda name: None)
     costs = costs_file(tmp_path, land_per_km2=1e7)

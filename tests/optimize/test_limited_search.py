@@ -120,6 +120,7 @@ def test_the_yaw_table_weighs_each_turbine_by_its_own_wind(tmp_path):
         ({"sound_power_db": 118}, r"existing turbines alone give \d+\.\d dB\(A\) at Brook Cottage"),
     ],
 )
+@pytest.mark.long
 def test_limits_that_cannot_be_met_say_what_binds(inputs, message):
     with pytest.raises(InputError, match=message):
         optimize_design(onshore(**inputs), "layout", QUICK)

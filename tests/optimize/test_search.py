@@ -125,6 +125,7 @@ def test_a_short_search_passes_the_paper_and_the_published_gradient_method():
     assert optimize_design(load_case("IEA37-16"), "layout", Search(evaluations=2_000_000)).aep_gwh > 418.924
 
 
+@pytest.mark.long
 def test_the_swarm_passes_the_paper():
     assert optimize_design(WF1, "joint", Search("agldpso", "quick")).aep_gwh > 174.74
 

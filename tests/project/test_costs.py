@@ -117,7 +117,7 @@ def test_a_fault_in_the_costs_is_named(changes, message, tmp_path):
     ("flags", "message"),
     [
         ({"costs": "offshore", "substations": ["5700000,500000"]}, "km from the site, too far"),
-        ({"costs": "offshore", "substations": ["800"]}, "give it as X,Y"),
+        ({"costs": "offshore", "substations": ["800"]}, "give the substation as X,Y"),
         ({"substations": [(0, 0)]}, "add --costs"),
         ({"objective": "lcoe"}, "add --costs"),
         ({"costs": "ofshore"}, "choose from: offshore, onshore"),

@@ -95,7 +95,7 @@ def test_a_grid_in_degrees_is_projected(tmp_path):
     moved = load_case(saved, boundary=put(tmp_path, "north.geojson", geojson(("Polygon", [north]))), count=2)
     assert moved.site.projection.local_crs != local
     assert moved.project.depth_m(*moved.project.substations_m.T) == pytest.approx(31, abs=0.01)
-    with pytest.raises(InputError, match="add --crs"):
+    with pytest.raises(InputError, match="name that with --crs"):
         costed(tmp_path, path)
 
 
@@ -108,7 +108,7 @@ def test_a_grid_in_degrees_is_projected(tmp_path):
         ("d.csv", table(*NODES, np.where(X > 1500, -9999, GRID).ravel()), "cover only (79|8[01])%"),
         ("d.asc", esri(GRID[1:]), "the header promises"),
         ("d.csv", "x,y,depth\n0,0,5\n1,1,5\n2,2,6\n", "on one line"),
-        ("d.tif", "II*", "export the grid as NetCDF"),
+        ("d.tif", "II*", "(not a readable GeoTIFF|gis)"),
         ("d.nc", "not a grid", "not a readable NetCDF"),
     ],
 )
