@@ -11,7 +11,7 @@ from layoutopt.control.methods import METHODS
 from layoutopt.control.model_free.algt import algt
 from layoutopt.control.model_free.algt_limited import algt_limited
 from layoutopt.control.model_free.cobyla import cobyla
-from layoutopt.control.model_free.game import controls_of, game
+from layoutopt.control.model_free.game import game
 from layoutopt.control.model_free.mppt import mppt
 from layoutopt.control.model_free.spsa import mr_spsa, resolutions, spsa
 from layoutopt.control.model_free.topology import Topology, one_area, topology_of
@@ -110,7 +110,7 @@ def learn(learner, power_of, steps, max_yaw_deg=0.0):
     def measure(order):
         if len(tried) == steps:
             raise TimeUp
-        tried.append(controls_of(order))
+        tried.append(order.controls)
         return power_of(order.induction, len(tried))
 
     plant = Plant((1, 3), lambda order: adopted.append(order.induction.copy()))

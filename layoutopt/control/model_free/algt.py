@@ -5,7 +5,7 @@ The paper's text has lost its equations, so the rates and scales here are ours.
 
 import numpy as np
 
-from layoutopt.control.model_free.game import Benchmark, controls_of
+from layoutopt.control.model_free.game import Benchmark
 from layoutopt.control.model_free.topology import Steps, Topology
 from layoutopt.control.plant.interface import Plant
 
@@ -31,7 +31,7 @@ def algt(plant: Plant, topology: Topology, rng: np.random.Generator) -> Steps:
     while True:
         yield from benchmark.refresh()
         if plant.neighbour and rng.random() < BORROWING and (other := plant.neighbour()):
-            yield from benchmark.experiment(controls_of(other) - benchmark.controls)
+            yield from benchmark.experiment(other.controls - benchmark.controls)
             continue
         wide = (rng.random(plant.shape) < wide_fraction)[:, topology.areas.label]
         tries = (rng.random(benchmark.controls.shape) < rate) & benchmark.due

@@ -18,10 +18,6 @@ def greedy_controls(shape: tuple[int, int]) -> Floats:
     return np.array([np.full(shape, GREEDY_INDUCTION), np.zeros(shape)])
 
 
-def controls_of(order: Order) -> Floats:
-    return np.array([order.induction, 0 * order.induction if order.yaw_deg is None else order.yaw_deg])
-
-
 def control_bounds(yaw_limits_deg: tuple[float, float]) -> tuple[Floats, Floats]:
     """The lowest and the highest controls, shaped to match `greedy_controls`."""
     low, high = yaw_limits_deg
@@ -34,7 +30,7 @@ class Benchmark:
     def __init__(self, plant: Plant, areas: Areas, yaw_limits_deg: tuple[float, float] = (0.0, 0.0)) -> None:
         self.plant, self.areas, self.steps = plant, areas, 0
         self.low, self.high = control_bounds(yaw_limits_deg)
-        self.controls = controls_of(plant.start) if plant.start else greedy_controls(plant.shape)
+        self.controls = plant.start.controls if plant.start else greedy_controls(plant.shape)
         self.power_mw = np.zeros(plant.shape)
         self._measured_at: int | None = None
 

@@ -22,6 +22,7 @@ EAGER_VISITS = 250  # after so many, a bin experiments ever more seldom
 REACH = 4  # bins, over which set-points are borrowed
 MEMORY = 0.99  # the weight that a bin's fit keeps for its earlier readings, at each new one
 _ALIKE_CONTROLS = 0.03  # of their range: readings with set-points this far apart count half in the fit
+_RANGES = np.reshape([GREEDY_INDUCTION, 50.0], (2, 1, 1))  # of induction, and of yaw in degrees
 
 # It yields the set-points for each measurement, and is sent the readings. It may end.
 Learning = Generator[Order, Sensed, None]
@@ -140,8 +141,7 @@ def _learn_by_bin(
             power_mw = np.where(
                 sensed.induction < order.induction, sensed.power_mw, np.minimum(power_mw, order.quota_mw)
             )
-        yaw = 0 * order.induction if order.yaw_deg is None else order.yaw_deg
-        power_mw = here.levelled(wind, np.array([order.induction / GREEDY_INDUCTION, yaw / 50]), power_mw)
+        power_mw = here.levelled(wind, order.controls / _RANGES, power_mw)
         if due and here.wanted and here.learning:
             try:
                 here.wanted = here.learning.send(

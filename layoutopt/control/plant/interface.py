@@ -51,6 +51,11 @@ class Order(NamedTuple):
     yaw_deg: Floats | None = None
     quota_mw: Floats | None = None  # the most that each turbine's own governor lets it give
 
+    @property
+    def controls(self) -> Floats:
+        """A new array of `[induction or yaw][trial][turbine]`."""
+        return np.array([self.induction, 0 * self.induction if self.yaw_deg is None else self.yaw_deg])
+
 
 class Plant(NamedTuple):
     """All that a controller has of the farm in one wind, beside the readings that answer its orders."""

@@ -128,7 +128,7 @@ class Simulation:
         winds, held = self._winds, self.governed(order)
         power, speed, turbulence = self.farm.solve(held, order.yaw_deg, winds)
         if self.done % self._stride == 0:
-            self.samples[self.done] = np.array([held, 0 * held if order.yaw_deg is None else order.yaw_deg])
+            self.samples[self.done] = Order(held, order.yaw_deg).controls
         self._record(power)
         self.measurements += 1
         self._tick(self.done / len(self.delivered_mw))
@@ -139,10 +139,8 @@ class Simulation:
 
     def adopt(self, order: Order) -> None:
         """In a steady wind. In a changing one only what is delivered counts."""
-        held = self.governed(order).copy()
-        self.adopted = Order(
-            held, 0 * held if order.yaw_deg is None else order.yaw_deg.copy(), order.quota_mw
-        )
+        held, yaw_deg = Order(self.governed(order), order.yaw_deg).controls
+        self.adopted = Order(held, yaw_deg, order.quota_mw)
         self.adopted_mw[self.done] = self.farm.solve(held, order.yaw_deg)[0].sum(axis=1)
 
     def hold(self) -> None:

@@ -39,10 +39,6 @@ def average_so_far(line: Timeline, power_mw: Floats) -> Floats:
     return averages[..., history_rows(line) - 1]
 
 
-def _yaw_deg(order: Order) -> Floats:
-    return 0 * order.induction if order.yaw_deg is None else order.yaw_deg
-
-
 def trials_of(simulation: Simulation, settles: bool, seconds: float) -> list[Trial]:
     line, farm, (count, _) = simulation.timeline, simulation.farm, simulation.shape
     known = np.isfinite(simulation.adopted_mw[:, 0])
@@ -69,7 +65,7 @@ def trials_of(simulation: Simulation, settles: bool, seconds: float) -> list[Tri
         Trial(
             wind,
             order.induction[k],
-            _yaw_deg(order)[k],
+            order.controls[1, k],
             power[k],
             float(average[k].sum()),
             float(hours[k]),
@@ -78,7 +74,7 @@ def trials_of(simulation: Simulation, settles: bool, seconds: float) -> list[Tri
             simulation.measurements,
             seconds / count,
             None if means is None else means[:, k],
-            [(middle, own.induction[k], _yaw_deg(own)[k]) for middle, (_, own) in bins],
+            [(middle, own.induction[k], own.controls[1, k]) for middle, (_, own) in bins],
             swarm_mw,
         )
         for k in range(count)
